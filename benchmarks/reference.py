@@ -9,6 +9,7 @@ import math
 from pathlib import Path
 
 CACHE = Path(__file__).parent / ".cache"
+GRID = 1.05
 
 
 def peak_drift(model, record, scale):
@@ -29,14 +30,19 @@ def peak_drift(model, record, scale):
     return peak if converged else math.nan
 
 
-def capacity(model, record, lower, upper):
-    """The bracket of scale factors at collapse, moved from ours in steps of its own width."""
-    step = upper / lower
-    for _ in range(15):
-        if peak_drift(model, record, upper) != math.inf:
-            lower, upper = upper, upper * step
-        elif peak_drift(model, record, lower) == math.inf:
-            lower, upper = lower / step, lower
-        else:
-            break
-    return lower, upper
+def capacity(model, record, sa, guess):
+    """The bounds on Sa at collapse, sought from `guess` on a fixed grid of 5% steps.
+
+    `sa` is the record's own. A run in which the solver gave up counts as neither bound.
+    """
+
+    def drift(step):
+        return peak_drift(model, record, GRID**step / sa)
+
+    upper = math.ceil(math.log(guess, GRID))
+    while drift(upper) != math.inf:
+        upper += 1
+    lower = upper - 1
+    while not math.isfinite(found := drift(lower)):
+        lower, upper = lower - 1, lower if found == math.inf else upper
+    return GRID**lower, GRID**upper
