@@ -5,6 +5,7 @@ Every term is the work of its own forces, so the balance is a check and not an i
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
@@ -61,8 +62,14 @@ class Accounts:
             shares = np.broadcast_to(-at_rest[ends].mean(axis=1, keepdims=True), ends.shape)
             np.add.at(self.loads, self.dofs[ends], shares)
         self.chords = self._chords()
+        self._hinges = self._simple_springs()
         self.springs, self.flexibilities = self._flexibilities()
-        self.joints = self._joints()
+        self._panels = self._joints()
+        self.rayleigh: tuple[float, FloatArray] | None = None  # on mass, and on each end force
+        if structure.rayleigh:
+            on_mass, on_members = structure.rayleigh
+            factors = [on_members.get(tag, 0.0) for tag in self.elements]
+            self.rayleigh = on_mass, np.repeat(factors, np.diff(starts))
         self.modal = self._modal(damped)
         self.undamped = self._undamped()
 
@@ -121,13 +128,30 @@ class Accounts:
             ends, spans / lengths[:, None], lengths, np.array([self._roles[t] for t in tags])
         )
 
+    def _is_simple(self, tag: int) -> bool:
+        """Whether it is one inelastic spring of no length, and so needs no recorder of its own.
+
+        Its force is then the length of the vector of forces at one end, however it is turned.
+        """
+        journal = self.journal
+        single = journal.kind(tag) == "zeroLength" and len(journal.springs(tag)) == 1
+        return single and journal.role(tag) == "inelastic" and self._stiffness(tag, 1).size == 1
+
+    def _simple_springs(self) -> FloatArray:
+        """For each end force, half the flexibility of the simple spring that it belongs to."""
+        halves = np.zeros(len(self.dofs))
+        for tag in filter(self._is_simple, self.elements):
+            first, count = self._start[tag], self.layout.dofs[self._nodes[tag][0]]
+            halves[first : first + count] = 0.5 * _inverse(self._stiffness(tag, 1)[:, None]).item()
+        return halves
+
     def _flexibilities(self) -> tuple[list[int], list[FloatArray]]:
-        """The inelastic elements that tell their stiffness, and its inverse, stacked by size.
+        """The other inelastic elements that tell their stiffness, and its inverse, stacked by size.
 
         What such an element would give back on unloading is elastic energy, not hysteretic.
         """
         groups = defaultdict(dict)  # type: ignore[var-annotated]
-        for tag in self.elements:
+        for tag in filterfalse(self._is_simple, self.elements):
             if self.journal.role(tag) == "inelastic" and self.journal.kind(tag) != "Joint2D":
                 size = len(ops.eleResponse(tag, "basicForce"))
                 stiffness = self._stiffness(tag, size)
@@ -154,12 +178,12 @@ class Accounts:
         flexibilities = [list(map(_flexibility, self.journal.joint_springs(tag))) for tag in tags]
         return np.array(places, int).reshape(-1, 5), np.reshape(flexibilities, (-1, 5))
 
-    def in_joints(self, forces: FloatArray) -> FloatArray:
-        """What the springs of joints would give back, for each row of end forces."""
-        places, flexibilities = self.joints
+    def in_hinges(self, forces: FloatArray) -> FloatArray:
+        """What simple springs and those of joints would give back, for each row of end forces."""
+        places, flexibilities = self._panels
         moments = forces[:, places]
         moments[:, :, 4] += moments[:, :, 0] + moments[:, :, 2]  # the panel's, by equilibrium
-        return 0.5 * (moments**2 * flexibilities).sum(axis=(1, 2))
+        return forces**2 @ self._hinges + 0.5 * (moments**2 * flexibilities).sum(axis=(1, 2))
 
     def shaken(self, axis: int, tag: int) -> tuple[FloatArray, FloatArray]:
         """The inertia of a unit ground acceleration, and its part in the elements' end forces.

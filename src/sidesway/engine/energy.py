@@ -58,6 +58,20 @@ def _p_delta_work(chords: Chords, moved: FloatArray, forces: FloatArray) -> Floa
     return (_mean(shear) * np.diff(sway, axis=0)).sum(axis=2)
 
 
+def _damping_work(
+    survey: Survey, rows: dict[str, FloatArray], step: FloatArray, dt: FloatArray
+) -> FloatArray:
+    accounts = survey.accounts
+    if accounts.rayleigh is None:
+        modal = ((step @ accounts.modal.T) ** 2).sum(axis=1) / dt
+        return np.einsum("ij,ij->i", _mean(rows["damping"]), step) + modal
+    # An elastic member's tangent times its velocity is the rate of its force. That spares a
+    # recorder which costs an eighth of a run.
+    on_mass, on_members = accounts.rayleigh
+    straining = np.diff(rows["force"], axis=0) * step[:, accounts.dofs]
+    return (on_mass * (step**2 @ survey.masses) + straining @ on_members) / dt
+
+
 def _recoverable(accounts: Accounts, forces: FloatArray) -> FloatArray:
     """½·qᵀ·F·q over the inelastic elements."""
     energy, start = np.zeros(len(forces)), 0
@@ -143,15 +157,14 @@ class Ledger:
             pull = ground @ np.array([survey.carried[axis] for axis in self.axes])
             rows = rows | {"force": rows["force"] - pull}
 
-        damping = np.einsum("ij,ij->i", _mean(rows["damping"]), step)
-        damping += ((step @ accounts.modal.T) ** 2).sum(axis=1) / dt
+        damping = _damping_work(survey, rows, step, dt)
         supplied = -(_mean(ground) * (step @ self._inertia)).sum(axis=1)
         work = np.column_stack([_static_work(accounts, moved, rows["force"]), damping, supplied])
         sums = np.cumsum(np.vstack([self._sums, work]), axis=0)
         self._sums = sums[-1]
 
         stored = _recoverable(accounts, rows["spring"]) if "spring" in rows else 0 * time
-        stored += accounts.in_joints(rows["force"])
+        stored += accounts.in_hinges(rows["force"])
         self._origin = self._origin or (floors[0], stored[0])
         floors, stored = floors - self._origin[0], stored - self._origin[1]
         energy = [

@@ -49,6 +49,8 @@ class Structure:
         self.vertical: int | None = None
         self.loaded_at = ""  # where a script applied its loads
         self.takes: list[str] | None = None  # the arguments that a script accepts, if it says
+        # For a built-in model, the Rayleigh factor on mass, and that on each member's tangent.
+        self.rayleigh: tuple[float, dict[int, float]] | None = None
         ops.wipe()
         with self.journal.listening():
             if isinstance(model, Sdof):
@@ -79,7 +81,7 @@ class Structure:
         if model.stability:
             ops.uniaxialMaterial("Elastic", 2, -model.stability * model.omega**2)
             ops.element("zeroLength", 2, 1, 2, "-mat", 2, "-dir", 1)
-        ops.rayleigh(2 * model.damping * model.omega, 0.0, 0.0, 0.0)
+        self._damp_members(2 * model.damping * model.omega, {})
         self.floors, self.heights = [1, 2], np.array([model.height])
 
     def _frame(self, model: Frame) -> None:
@@ -177,10 +179,8 @@ class Structure:
         # Always the committed tangent: the initial one does not turn with a corotational member,
         # and would brake its fall. Hinges get none, or they would carry spurious moments.
         if isinstance(model, Frame):
-            ops.rayleigh(on_mass, 0.0, 0.0, 0.0)
-            for member in self._members:
-                factor = on_stiffness * MEMBER_STIFFENING
-                ops.setElementRayleighDampingFactors(member, 0.0, 0.0, 0.0, factor)
+            factor = on_stiffness * MEMBER_STIFFENING
+            self._damp_members(on_mass, dict.fromkeys(self._members, factor))
         elif model.damping_model == "rayleigh":
             ops.rayleigh(on_mass, 0.0, 0.0, on_stiffness)
         else:
@@ -190,3 +190,9 @@ class Structure:
             self.journal.modal_damping = np.where(held > 0, model.damping, 0.0).tolist()
             ops.modalDamping(*self.journal.modal_damping)
             self._choose_handler()
+
+    def _damp_members(self, on_mass: float, on_members: dict[int, float]) -> None:
+        self.rayleigh = on_mass, on_members
+        ops.rayleigh(on_mass, 0.0, 0.0, 0.0)
+        for member, factor in on_members.items():
+            ops.setElementRayleighDampingFactors(member, 0.0, 0.0, 0.0, factor)

@@ -22,7 +22,8 @@ class Tape:
 
         nodes = ("-node", *layout.nodes, "-dof", *range(1, layout.width + 1))
         self._record("motion", layout.size + 1, "Node", "-time", *nodes, "disp")
-        self._record("damping", layout.size, "Node", *nodes, "rayleighForces")
+        if accounts.rayleigh is None:
+            self._record("damping", layout.size, "Node", *nodes, "rayleighForces")
         self._elements("force", accounts.recorded, "force")
         self._elements("spring", accounts.springs, "basicForce")
         if hinges:
