@@ -2,23 +2,14 @@
 
 import json
 
+import frames
 import numpy as np
 from record_files import shaking
 from small_studies import HAZARD, run
 
 from sidesway.shipped import shipped
 
-OSCILLATOR = """
-[model]
-kind = "sdof"
-period = 1.0
-yield_g = 0.2
-hysteresis = "imk-peak-oriented"
-hardening = 0.03
-stability = 0.06
-[solver]
-engine = "kernel"
-"""
+OSCILLATOR = frames.OSCILLATOR + '[solver]\nengine = "kernel"\n'
 ALL = '[records]\nsuite = "p695-far-field"\n'
 FEW = ALL + 'only = ["1", "2", "7", "8"]\n'
 ONE = ALL + 'only = ["7a"]\n'

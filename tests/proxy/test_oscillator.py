@@ -78,23 +78,23 @@ def test_each_energy_is_the_work_of_its_force_and_they_balance(rule, records):
     def work(force):
         return np.trapezoid(force, h.displacement)
 
-    assert h.earthquake[-1] == pytest.approx(work(-ground))
+    assert h.input[-1] == pytest.approx(work(-ground))
     assert h.damping[-1] == pytest.approx(work(2 * sdof.damping * sdof.omega * h.velocity))
     assert h.gravity[-1] == pytest.approx(work(sdof.stability * k * h.displacement))
     assert h.elastic[-1] + h.hysteretic[-1] == pytest.approx(work(h.force))
     assert h.kinetic[500] == pytest.approx(np.trapezoid(h.acceleration[:501], h.displacement[:501]))
     assert h.elastic == pytest.approx(h.force**2 / (2 * k))
     absorbed = h.kinetic + h.damping + h.elastic + h.hysteretic
-    assert absorbed == pytest.approx(h.earthquake + h.gravity, abs=1e-10)
+    assert absorbed == pytest.approx(h.input + h.gravity, abs=1e-10)
     assert response.energy_residual < 1e-10
     spring = (h.elastic + h.hysteretic).max()
-    assert response.v_r == pytest.approx(math.sqrt(spring / (2 * h.earthquake.max())))
+    assert response.v_r == pytest.approx(math.sqrt(spring / (2 * h.input.max())))
 
 
 def test_it_stops_at_the_first_step_that_meets_the_rule(records):
     sdof, record = oscillator(), records[0]
     h = simulate(sdof, record.acceleration, record.dt, 4.0).histories
-    met = (h.gravity > h.earthquake) & (np.abs(h.displacement) >= 0.02 * sdof.height)
+    met = (h.gravity > h.input) & (np.abs(h.displacement) >= 0.02 * sdof.height)
     assert np.flatnonzero(met).tolist() == [len(met) - 1]
     response = simulate(sdof, record.acceleration, record.dt, 4.0, drift_limit=0.05)
     drift = np.abs(response.histories.displacement) / sdof.height

@@ -34,7 +34,7 @@ def run_compiled(job: Job, motions: Sequence[Motion]) -> Result:
         displacement=kept.displacement[:, None, None],
         acceleration=(kept.acceleration / G + ground)[:, None, None],
         base_shear=shear[:, None] / G,
-        energy=np.column_stack([*energies, kept.earthquake, kept.gravity]),
+        energy=np.column_stack([*energies, kept.input, kept.gravity]),
         spring_energy=kept.elastic + kept.hysteretic,
         heights=np.array([sdof.height]),
         period=sdof.period,

@@ -111,12 +111,18 @@ def _bracket(
         pair = slice(over[0] - 1, over[0] + 1)
         crossing = np.interp(drift_limit, drift[pair], im[pair])
         brackets.append((crossing, crossing))
-    if slope_limit and im.size > 2:
-        # Cross-multiplied, since an IDA curve may weave back to a smaller drift.
-        flat = np.diff(im) * drift[1] < slope_limit * im[1] * np.diff(drift)
-        brackets += [(im[i], im[i + 1]) for i in np.flatnonzero(flat & (np.diff(im) > 0))[:1]]
+    if slope_limit:
+        brackets.append(first_flat(im[1:], drift[1:], slope_limit))
     lower, upper = np.min(brackets, axis=0)
     return float(lower), float(upper)
+
+
+def first_flat(im: FloatArray, drift: FloatArray, slope: float) -> tuple[float, float]:
+    """The ends of an IDA curve's first stretch under `slope` times its elastic slope, or inf."""
+    # Cross-multiplied, since an IDA curve may weave back to a smaller drift.
+    flat = np.diff(im) * drift[:1] < slope * im[:1] * np.diff(drift)
+    stretches = ((float(im[i]), float(im[i + 1])) for i in np.flatnonzero(flat & (np.diff(im) > 0)))
+    return next(stretches, (np.inf, np.inf))
 
 
 def _resurrected(trace: Trace) -> bool:

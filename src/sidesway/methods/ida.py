@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
+from sidesway.fragility.runs import first_flat
 from sidesway.methods.plan import Observation, Plan, Request
 from sidesway.outcome import Outcome
 
@@ -57,13 +60,8 @@ def bracket(seen: Sequence[Observation]) -> tuple[float, float]:
 def by_slope(seen: Sequence[Observation], slope: float) -> list[Observation]:
     """The runs, collapsed from where the curve first flattens to `slope` of its elastic slope."""
     curve = sorted((run for run in seen if run.outcome == Outcome.SURVIVED), key=lambda run: run.im)
-    flat = (
-        high.im
-        for low, high in pairwise(curve)
-        if (high.im - low.im) * curve[0].peak_drift
-        < slope * curve[0].im * (high.peak_drift - low.peak_drift)
-    )
-    first = next(flat, math.inf)
+    im, drift = np.reshape([(run.im, run.peak_drift) for run in curve], (-1, 2)).T
+    first = first_flat(im, drift, slope)[1]
     return [
         run._replace(outcome=Outcome.COLLAPSED) if run in curve and run.im >= first else run
         for run in seen

@@ -36,7 +36,7 @@ class Histories(NamedTuple):
     damping: FloatArray  # E_D
     elastic: FloatArray  # E_E
     hysteretic: FloatArray  # E_H
-    earthquake: FloatArray  # E_EQ
+    input: FloatArray  # E_EQ
     gravity: FloatArray  # E_G
 
 
@@ -44,7 +44,7 @@ _NO_ROWS = np.zeros((0, len(Histories._fields)))
 
 
 @dataclass(frozen=True)
-class Response:
+class Simulation:
     """How one run ended."""
 
     outcome: Outcome
@@ -63,7 +63,7 @@ def simulate(
     scale: float = 1.0,
     drift_limit: float | None = None,
     histories: bool = True,
-) -> Response:
+) -> Simulation:
     """Shake the oscillator in steps of `dt`, then let it go on for as long as it is falling.
 
     It collapses when its drift reaches `drift_limit`, or without one by the energy rule.
@@ -88,7 +88,7 @@ def simulate(
     peak, residual, energy_residual, v_r = summary
     if code != kernel.SURVIVED:
         residual = math.nan
-    return Response(_OUTCOMES[code], steps, peak, residual, energy_residual, v_r, kept)
+    return Simulation(_OUTCOMES[code], steps, peak, residual, energy_residual, v_r, kept)
 
 
 def capacities(
