@@ -101,29 +101,28 @@ def integrate(
         if slope <= p_delta and free_turns < _ROCKING:
             turns = 0  # it is falling, and rests only once it has swung both ways since
 
+        gain, f_back = 2 * (rate * rate + p_delta - slope), f_next - slope * du
         while True:  # that step, and those after it that stay on the segment
-            u, v_next, step = u + du, rate * du - v, step + 1
-            half = 0.5 * du
-            e_damping += c * (v + v_next) * half
+            carried = 2 * p_delta * u - 2 * rate * v - 2 * f_back
+            u, v, step, half = u + du, rate * du - v, step + 1, 0.5 * du
+            e_damping += (c * rate * du) * half  # the two velocities add up to rate·du
             e_spring += (f + f_next) * half
             e_input += (p + p_next) * half
-            v, f, p = v_next, f_next, p_next
-            e_kinetic, e_gravity = 0.5 * v * v, 0.5 * p_delta * u * u
-            imbalance = max(imbalance, abs(e_kinetic + e_damping + e_spring - e_input - e_gravity))
-            most_spring, most_input = max(most_spring, e_spring), max(most_input, e_input)
-            if abs(u) > peak:
-                peak, turns = abs(u), 0
+            f, f_back, p = f_next, f_next, p_next
+            most_input = max(most_input, e_input)
             if step < len(rows):
                 a, e_elastic = p + p_delta * u - f - c * v, 0.5 * f * f / spring.stiffness
-                stored = (e_kinetic, e_damping, e_elastic, e_spring - e_elastic)
-                _write(rows, step, (u, v, a, f, *stored, e_input, e_gravity))
+                stored = (0.5 * v * v, e_damping, e_elastic, e_spring - e_elastic)
+                _write(rows, step, (u, v, a, f, *stored, e_input, 0.5 * p_delta * u * u))
 
-            if abs(u) >= watched and (abs(u) >= limit or e_gravity > e_input):
+            if abs(u) >= watched and (abs(u) >= limit or 0.5 * p_delta * u * u > e_input):
                 outcome = COLLAPSED
                 break
             if step + 1 < len(ground):
-                p_next = to_load * ground[step + 1]
-            elif turns >= 2 or (abs(v) <= still_v and abs(p + p_delta * u - f) <= still_a):
+                p_next = to_load * ground[np.uintp(step + 1)]  # unsigned, so no test for wrapping
+            elif (turns >= 2 and abs(u) <= peak) or (
+                abs(v) <= still_v and abs(p + p_delta * u - f) <= still_a
+            ):
                 outcome = SURVIVED
                 break
             elif step >= len(ground) + patience:
@@ -132,12 +131,20 @@ def integrate(
             else:
                 p_next = 0.0
 
-            # Equilibrium at both ends of a step gives inertia·du + df = push.
-            push = (p + p_next - 2 * f) + (2 * p_delta * u + 2 * rate * v)
+            # Equilibrium at both ends of a step gives inertia·du + df = push, which is
+            # p + p_next + 2·(p_delta·u - f + rate·v). In terms of the last du, it waits on less.
+            push = (p + p_next + carried) + gain * du
             du = push * flexibility
             f_next = f + slope * du
             if push * sign < 0 or not sign * (u + du) <= end:
                 break
+
+        # The motion along a segment is one way, so these are largest at its ends.
+        stored_and_lost = 0.5 * v * v + e_damping + e_spring
+        imbalance = max(imbalance, abs(stored_and_lost - e_input - 0.5 * p_delta * u * u))
+        most_spring = max(most_spring, e_spring)
+        if abs(u) > peak:
+            peak, turns = abs(u), 0
 
     residual = (last_turn + turn_before) / 2 if turns >= 2 else u
     if most_input == 0:
