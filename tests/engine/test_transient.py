@@ -179,6 +179,17 @@ def test_the_shortcuts_keep_the_peaks(shake):
     assert short.peak_acceleration == pytest.approx(whole.peak_acceleration, rel=0.02)
 
 
+def test_the_early_stop_waits_for_a_frame_that_ratchets(shake):
+    # Deep in its falling branch, this frame goes on leaning further in the long, weak coda.
+    record = far_field("5b")
+    whole, short = (
+        shake(from_file(WALL), record, 2.3443, recipe="general", stop_early=early).summary
+        for early in (False, True)
+    )
+    assert short.outcome == whole.outcome == "survived"
+    assert short.peak_drift == pytest.approx(whole.peak_drift, rel=0.01)
+
+
 def test_a_run_is_the_same_whatever_ran_before_it(shake):
     first = shake(portal(), far_field("1a", 10), 0.8)
     shake(from_file(), pulse(3.0, 0.5))

@@ -15,6 +15,7 @@ _SPLIT, _DEPTH = 4, 3  # a failed step is cut in four, at most three times over
 
 # Stiff hinges make Newton's method overshoot and cycle; a search that may go very short cures it.
 _LINE_SEARCH = ("NewtonLineSearch", "-tol", 0.5, "-minEta", 0.01)
+_SECANT = (*_LINE_SEARCH, "-type", "Secant")  # under a test of force, it fails half as often
 _BISECTION = ("NewtonLineSearch", "-type", "Bisection")
 _INITIAL = ("ModifiedNewton", "-initial")  # slow, but deaf to a wild tangent
 _KRYLOV = ("KrylovNewton", "-maxDim", 10)
@@ -55,7 +56,8 @@ class Solver:
         exact = recipe == "careful" or self._handler[0] in ("Penalty", "Auto") or not weight
         test = by_increment if exact else by_force
         quick = ("EnergyIncr", work) if recipe == "fast" and work and not exact else test
-        self._first = _Rung(("Newton",) if recipe == "careful" else _LINE_SEARCH, quick, 10)
+        algorithms = {"careful": ("Newton",), "general": _SECANT, "fast": _LINE_SEARCH}
+        self._first = _Rung(algorithms[recipe], quick, 10)
         second = _Rung(_LINE_SEARCH if recipe == "careful" else _KRYLOV, test, 15)
         # Where a hinge's force jumps, no displacement brings the unbalance to zero. Bound the work
         # that the unbalance does instead; the run's energy residual shows what that has cost.

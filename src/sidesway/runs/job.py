@@ -10,7 +10,7 @@ from typing import Literal
 from sidesway.models import Model
 
 # Raise this with any change that alters results, so that stored runs are not taken for new ones.
-REVISION = 1
+REVISION = 2
 
 Recipe = Literal["fast", "general", "careful"]
 History = Literal[
