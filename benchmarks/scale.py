@@ -2,7 +2,8 @@
 
     python benchmarks/scale.py [workers] [size] [intake] [--runs 100000] [--quick]
 
-workers  Runs of about a second. Target: 2 workers reach 90% of twice one worker.
+workers  Runs of about a second. Target: 2 workers reach 90% of twice one worker. They take turns,
+         since a shared machine's speed wanders. Bare processes show what the machine allows.
 size     Short OpenSees oscillator runs, against a tenth as many. Targets: the driver stays under
          1 GB, a run costs at most 1.3 times as much, and resuming takes under 15 s.
 intake   How many results a second the driver takes in, when runs cost nothing.
@@ -13,12 +14,15 @@ Studies are run by the command, from start to report. The full size writes 0.6 G
 import argparse
 import dataclasses
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest import mock
 
@@ -31,6 +35,7 @@ import psutil  # noqa: E402
 
 import sidesway  # noqa: E402
 from sidesway.farm.crew import Crew  # noqa: E402
+from sidesway.models import Sdof  # noqa: E402
 from sidesway.study.loop import Loop  # noqa: E402
 
 RECORDS, LEVELS = 20, 5
@@ -119,14 +124,39 @@ def workers(folder, options):
 
     command(study("trial", 500, 1), folder / "trial" / "out", 1)
     points = round(500 / mean_seconds(folder / "trial" / "out"))
-    file, seconds = study("timed", points, 1 if options.quick else 10), {}
-    for count in (1, 2):
-        seconds[count], _, runs = command(file, out := folder / f"on-{count}", count)
+    file = study("timed", points, 1 if options.quick else 10)
+    seconds, bare = Counter(), Counter()
+    for turn, count in enumerate((1, 2, 2, 1)):
+        taken, _, runs = command(file, out := folder / f"turn-{turn}", count)
+        seconds[count] += taken
+        bare[count] += bare_seconds(count, 2 if options.quick else 15)
+        each = mean_seconds(out)
         print(
-            f"  {count} at once: {runs} runs of {mean_seconds(out):.2f} s in {seconds[count]:.1f} s"
+            f"  {count} at once: {runs} runs of {each:.2f} s in {taken:.1f} s, "
+            f"with workers busy for {runs * each / (count * taken):.0%}",
+            flush=True,
         )
     share = seconds[1] / (2 * seconds[2])
+    print(f"  2 bare processes reach {bare[1] / bare[2]:.1%} of twice one")
     print(f"  2 workers reach {share:.1%} of twice one; target 90%: {verdict(share >= 0.9)}")
+
+
+def bare_seconds(count, runs):
+    """How long each of `count` processes takes over plain OpenSees runs, with nothing of ours."""
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool:
+        return np.mean(list(pool.map(plain_runs, [runs] * count)))
+
+
+def plain_runs(runs):
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+    from proxy import plain
+
+    sdof, ground = Sdof(period=0.5, yield_g=9.0, stability=0.1), np.sin(np.arange(400_000) / 50)
+    start = time.perf_counter()
+    for _ in range(runs):
+        plain.build(sdof, ground, 0.002, 0.1)
+        assert plain.ops.analyze(len(ground), 0.002) == 0
+    return time.perf_counter() - start
 
 
 def size(folder, options):

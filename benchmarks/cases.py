@@ -1,0 +1,52 @@
+"""The three models and 44 records of the speed benchmarks, and how a study of them is timed."""
+
+import json
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from sidesway.records import intensity, suite
+
+TOP = Path(__file__).resolve().parents[1]
+OUT = TOP / "benchmark-results"
+SCRIPT = {"function": "build", "length_unit": "in", "floors": (1, 11, 21, 31)}
+MODELS = {  # the model, and the stripe's Sa(1 s) in g: drifts of about 1 to 4%
+    "steel": ({"file": str(TOP / "models/steel-frame-4.toml")}, 0.6),
+    "wall": ({"file": str(TOP / "models/wall-frame-8.toml")}, 0.8),
+    "script": ({"script": str(TOP / "models/scripts/hinge_frame.py"), **SCRIPT}, 0.6),
+}
+HAZARD = 'model = "hyperbolic"\nrate_asy = 216.7\nim_asy = 72.74\nalpha = 61.84'
+RECORDS = suite("p695-far-field")
+SA = {record.name: intensity(record, "sa", 1.0) for record in RECORDS}
+
+
+def processes(count=None):
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
+
+
+def spread(records, count):
+    """`count` records, evenly through the suite."""
+    return [records[int((i + 0.5) * len(records) / count)] for i in range(count)]
+
+
+def ours(name, label, analysis, more=""):
+    """Run a study from nothing with one worker. Gives its CPU seconds and its folder."""
+    folder = OUT / f"{name}-{label}"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    model = "\n".join(f"{key} = {json.dumps(value)}" for key, value in MODELS[name][0].items())
+    (folder / "study.toml").write_text(
+        f"[model]\n{model}\n[intensity]\nperiod = 1.0\n[hazard]\n{HAZARD}\n[analysis]\n{analysis}\n"
+        f'[records]\nsuite = "p695-far-field"\n{more}\n',
+        encoding="utf-8",
+    )
+    command = ["run", folder / "study.toml", "--out", folder, "--workers", "1"]
+    before = os.times()
+    subprocess.run([sys.executable, "-m", "sidesway", *command], check=True, capture_output=True)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4]), folder
