@@ -1,10 +1,16 @@
-"""Every benchmark in turn: the figures of docs/performance.md."""
+"""Every benchmark in turn, or those named: the figures of docs/performance.md."""
 
 import subprocess
 import sys
 from pathlib import Path
 
+NAMES = ("demo", "kernel", "spectra", "risk", "scale", "speed", "shortcuts")
+
 if __name__ == "__main__":
-    for name in ("demo", "kernel", "spectra", "risk", "scale", "speed", "shortcuts"):
+    broken = []
+    for name in sys.argv[1:] or NAMES:
         print(f"\n## {name}\n", flush=True)
-        subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
+        if subprocess.call([sys.executable, Path(__file__).with_name(f"{name}.py")]):
+            broken.append(name)
+    if broken:
+        sys.exit(f"Did not finish: {', '.join(broken)}")
