@@ -122,8 +122,10 @@ def workers(folder, options):
         with h5py.File(out / "results.h5") as file:
             return file["runs"]["seconds"].mean()
 
-    command(study("trial", 500, 1), folder / "trial" / "out", 1)
-    points = round(500 / mean_seconds(folder / "trial" / "out"))
+    points = 500
+    for trial in ("rough", "close"):  # short runs cost more for each point
+        command(study(trial, points, 1), out := folder / trial / "out", 1)
+        points = round(points / mean_seconds(out))
     file = study("timed", points, 1 if options.quick else 10)
     seconds, bare = Counter(), Counter()
     for turn, count in enumerate((1, 2, 2, 1)):
