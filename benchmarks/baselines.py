@@ -96,16 +96,20 @@ def bare_run(model, record, scale, recipe, steps):
 def _workshop(keys):
     """Gives a function that builds the model anew."""
     from sidesway.engine.workshop import Workshop
+    from sidesway.runs.job import Settings
+
+    workshop = Workshop(CACHE.resolve() / f"script-{os.getpid()}")
+    return functools.partial(workshop.ready, subject_in(workshop, dict(keys), Settings()))
+
+
+def subject_in(workshop, model, settings):
+    """The model as our engine takes it. A script's file is handed to `workshop`."""
     from sidesway.files import read_toml
     from sidesway.models import Frame, Script
     from sidesway.runs.job import Bundle, Subject
 
-    model = dict(keys)
     if "file" in model:
-        subject = Subject(Frame.parse(read_toml(model["file"]), model["file"]))
-        return functools.partial(Workshop(Path()).ready, subject)
+        return Subject(Frame.parse(read_toml(model["file"]), model["file"]), "", settings)
     script = Path(model["script"])
-    bundle = Bundle({script.name: script.read_bytes()}, script.name)
-    workshop = Workshop(CACHE.resolve() / f"script-{os.getpid()}")
-    workshop.unpack(bundle)
-    return functools.partial(workshop.ready, Subject(Script.parse(model, script), bundle.digest))
+    workshop.unpack(bundle := Bundle({script.name: script.read_bytes()}, script.name))
+    return Subject(Script.parse(model, script), bundle.digest, settings)
