@@ -3,16 +3,20 @@
 import contextlib
 import functools
 import io
-import os
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import plain
-from reference import CACHE
 
-from sidesway.engine.opensees import ops
+from sidesway.capture.built_in import describe_built_in
+from sidesway.capture.script_files import ScriptFiles
+from sidesway.capture.script_runner import ScriptRunner
+from sidesway.engines.opensees import tasks
+from sidesway.engines.opensees.library import ops
+from sidesway.files import read_toml
+from sidesway.models import Frame, Script
 from sidesway.records.formats.peer import written
 
 STEP = 0.1  # g
@@ -72,15 +76,15 @@ def mdofmodel_run(model, record, scale):
 
 def bare_run(model, record, scale, recipe, steps):
     """The same steps as one of our runs, with the same solver settings and nothing recorded."""
-    from sidesway.engine.transient import Transient
+    from sidesway.engines.opensees.transient import Transient
     from sidesway.records import Motion
     from sidesway.runs.job import Settings
     from sidesway.runs.shaking import prepare
 
-    structure, survey = _workshop(tuple(model.items()))()
+    structure, dynamics = tasks.ready(description(tuple(model.items())))
     settings = Settings(recipe=recipe, stop_early=False)
-    shaking = prepare([(Motion(record.name, (record,)), scale)], settings, survey.step_limit)
-    transient = Transient(structure, survey, shaking, settings)
+    shaking = prepare([(Motion(record.name, (record,)), scale)], settings, dynamics.step_limit)
+    transient = Transient(structure, dynamics, shaking, settings)
 
     def solve():
         transient.start()
@@ -93,23 +97,10 @@ def bare_run(model, record, scale, recipe, steps):
 
 
 @functools.cache
-def _workshop(keys):
-    """Gives a function that builds the model anew."""
-    from sidesway.engine.workshop import Workshop
-    from sidesway.runs.job import Settings
-
-    workshop = Workshop(CACHE.resolve() / f"script-{os.getpid()}")
-    return functools.partial(workshop.ready, subject_in(workshop, dict(keys), Settings()))
-
-
-def subject_in(workshop, model, settings):
-    """The model as our engine takes it. A script's file is handed to `workshop`."""
-    from sidesway.files import read_toml
-    from sidesway.models import Frame, Script
-    from sidesway.runs.job import Bundle, Subject
-
+def description(keys):
+    """The model as an engine takes it, from the items of its [model] table."""
+    model = dict(keys)
     if "file" in model:
-        return Subject(Frame.parse(read_toml(model["file"]), model["file"]), "", settings)
-    script = Path(model["script"])
-    workshop.unpack(bundle := Bundle({script.name: script.read_bytes()}, script.name))
-    return Subject(Script.parse(model, script), bundle.digest, settings)
+        return describe_built_in(Frame.parse(read_toml(model["file"]), model["file"]))
+    with ScriptRunner(ScriptFiles(model["script"], (), Path.cwd()).everything()) as runner:
+        return runner.capture(Script.parse(model, model["script"])).description

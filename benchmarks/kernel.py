@@ -14,14 +14,14 @@ from typing import get_args
 
 import numpy as np
 
-from sidesway.engine.opensees import ops
+from sidesway.engines.compiled.oscillator import first_scale, refine
+from sidesway.engines.compiled.oscillator_newmark import next_scale
+from sidesway.engines.opensees.library import ops
 from sidesway.machine import cores
 from sidesway.models.sdof import Sdof
 from sidesway.models.spring import Hysteresis
 from sidesway.outcome import Outcome
 from sidesway.proxy import capacities, simulate
-from sidesway.proxy.kernel import next_scale
-from sidesway.proxy.oscillator import first_scale, refine
 from sidesway.records import suite
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

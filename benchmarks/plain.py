@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sidesway.engine.opensees import ops
+from sidesway.engines.opensees.library import ops
 
 G = 9.80665
 ops.logFile(os.devnull, "-noEcho")

@@ -4,13 +4,12 @@ perf record --call-graph dwarf python benchmarks/profiled.py steel fast
 """
 
 import argparse
-import tempfile
-from pathlib import Path
 
-from baselines import subject_in
+from baselines import description
 from cases import MODELS, RECORDS, SA, spread
 
-from sidesway.engine.workshop import Workshop
+from sidesway.engines import OpenSeesEngine
+from sidesway.engines.opensees import tasks
 from sidesway.records import Motion
 from sidesway.runs.job import Job, Settings
 
@@ -21,12 +20,11 @@ if __name__ == "__main__":
     parser.add_argument("--records", type=int, default=8)
     options = parser.parse_args()
     model, level = MODELS[options.model]
-    with tempfile.TemporaryDirectory() as scratch:
-        workshop, runs = Workshop(Path(scratch)), []
-        subject = subject_in(workshop, model, Settings(recipe=options.recipe))
-        for record in spread(RECORDS, options.records):
-            motion = Motion(record.name, (record,))
-            job = Job(subject, ((motion.digest, level / SA[record.name]),))
-            runs.append(workshop.run(job, [motion]).summary)
+    settings, runs = Settings(recipe=options.recipe), []
+    setup = OpenSeesEngine.setup(description(tuple(model.items())), settings)
+    for record in spread(RECORDS, options.records):
+        motion = Motion(record.name, (record,))
+        job = Job(setup, ((motion.digest, level / SA[record.name]),))
+        runs.append(tasks.run(job, [motion]).summary)
     steps, seconds = sum(run.steps for run in runs), sum(run.seconds for run in runs)
     print(f"{steps} steps of {1e6 * seconds / steps:.0f} µs")

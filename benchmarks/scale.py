@@ -34,7 +34,7 @@ import numpy as np  # noqa: E402
 import psutil  # noqa: E402
 
 import sidesway  # noqa: E402
-from sidesway.farm.crew import Crew  # noqa: E402
+from sidesway.farm.worker import StudyWorker  # noqa: E402
 from sidesway.models import Sdof  # noqa: E402
 from sidesway.study.loop import Loop  # noqa: E402
 
@@ -196,14 +196,14 @@ def intake(folder, options):
 
 
 def results_a_second(file, seconds):
-    real_run, real_take, made, taken = Crew._run, Loop._take, [], []
+    real_run, real_take, made, taken = StudyWorker._run, Loop._take, [], []
 
     first = threading.Lock()
 
-    def canned(crew, job):
+    def canned(runner, job):
         with first:
             if not made:
-                result = real_run(crew, job)
+                result = real_run(runner, job)
                 made.append(
                     dataclasses.replace(result, summary=result.summary._replace(seconds=seconds))
                 )
@@ -213,7 +213,7 @@ def results_a_second(file, seconds):
         real_take(loop, results)
         taken.append((time.perf_counter(), loop.tally.fresh))
 
-    with mock.patch.object(Crew, "_run", canned), mock.patch.object(Loop, "_take", take):
+    with mock.patch.object(StudyWorker, "_run", canned), mock.patch.object(Loop, "_take", take):
         sidesway.run(file, workers=32, progress=False)
     (end, total), size = taken[-1], sum(array.nbytes for array in made[0].arrays.values())
     start, before = next(mark for mark in taken if mark[1] > total / 10)  # past starting up

@@ -1,10 +1,17 @@
 import os
 from typing import NamedTuple
+from unittest import mock
 
 import pytest
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+
+@pytest.fixture(autouse=True)
+def _own_environment():
+    with mock.patch.dict(os.environ):
+        yield
 
 
 class Finished(NamedTuple):

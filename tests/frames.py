@@ -4,11 +4,12 @@ import contextlib
 
 import numpy as np
 
-from sidesway.farm.process import EngineProcess
+from sidesway.capture.built_in import describe_built_in
+from sidesway.engines import Limits, OpenSeesEngine
 from sidesway.files import read_toml
 from sidesway.models import Frame
 from sidesway.records import Motion, Record, suite
-from sidesway.runs.job import Job, Settings, Subject
+from sidesway.runs.job import Job, Settings
 from sidesway.shipped import shipped
 
 STEEL = shipped("models") / "steel-frame-4.toml"
@@ -49,16 +50,17 @@ def pulse(size, seconds, dt=0.01):
 
 
 @contextlib.contextmanager
-def shaker():
-    """Gives `shake(model, record, scale, **settings)`, on one engine process."""
-    with EngineProcess() as engine:
+def shaker(kind=OpenSeesEngine):
+    """Gives `shake(model, record, scale, **settings)`, on one engine."""
+    with kind(Limits(300)) as engine:
 
         def shake(model, record, scale=1.0, **settings):
             motion = Motion(record.name, (record,))
             scales = scale if isinstance(scale, list) else [scale]
             stages = tuple((motion.digest, each) for each in scales)
-            job = Job(Subject(model, "", Settings(**{"recipe": "fast"} | settings)), stages)
-            return engine.call("run", job, [motion] * len(stages), seconds=300)
+            settings = Settings(**{"recipe": "fast", "engine": engine.name} | settings)
+            job = Job(engine.setup(describe_built_in(model), settings), stages)
+            return engine.run(job, [motion] * len(stages))
 
-        shake.ask = lambda name, model: engine.call(name, Subject(model), seconds=300)
+        shake.ask = lambda name, model: getattr(engine, name)(describe_built_in(model))
         yield shake

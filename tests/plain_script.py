@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sidesway.engine.opensees import ops
+from sidesway.engines.opensees.library import ops
 
 
 def build(case):

@@ -1,6 +1,7 @@
 """Studies of cheap oscillators on made-up records, and real processes to run them in."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import time
@@ -19,53 +20,19 @@ DT = 0.02
 OSCILLATOR = 'kind = "sdof"\nperiod = 0.5\nyield_g = 0.1\nstability = 0.15\nheight = 1.0\n'
 HAZARD = '[hazard]\nmodel = "hyperbolic"\nrate_asy = 216.7\nim_asy = 72.74\nalpha = 61.84\n'
 
-# An oscillator that notes every build, and gets into the named trouble while that marker exists.
+# An oscillator that gets into the named trouble: see trouble/sitecustomize.py.
 _SCRIPT = """\
 import openseespy.opensees as ops
-from trouble import misbehave
+from spring import STIFFNESS
 
 def build(trouble="none"):
-    misbehave(trouble)
-    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.model("basic", "-ndm", 1, "-ndf", 1, trouble)
     ops.node(1, 0.0)
     ops.node(2, 0.0, "-mass", 1.0)
     ops.fix(1, 1)
-    ops.uniaxialMaterial("Steel01", 1, 1.0, 160.0, 0.02)
+    ops.uniaxialMaterial("Steel01", 1, 1.0, STIFFNESS, 0.02)
     ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 1)
     ops.rayleigh(1.2, 0.0, 0.0, 0.0)
-"""
-_TROUBLE = """\
-import ctypes, os, signal, time
-
-def note(name, text):
-    handle = os.open(os.path.join(MARKERS, name), os.O_WRONLY | os.O_APPEND | os.O_CREAT)
-    os.write(handle, f"{text}\\n".encode())
-    os.close(handle)
-
-def misbehave(trouble):
-    marker = os.path.join(MARKERS, trouble)
-    if not os.path.exists(marker):
-        return
-    note("visits", f"{trouble} {os.getpid()} {os.getcwd()}")
-    if trouble == "once":
-        os.remove(marker)
-    if trouble == "fork" and not os.fork():
-        note("visits", f"forked {os.getpid()} -")
-        time.sleep(600)
-    if trouble in ("segfault", "once", "fork"):
-        ctypes.string_at(0)
-    if trouble == "exit":
-        ctypes.CDLL(None).exit(0)
-    if trouble == "hog":
-        hoard = b"x" * 500_000_000
-    if trouble in ("hang", "hog"):
-        ctypes.PyDLL(None).sleep(600)  # holding the GIL, as OpenSees does
-    if trouble == "slow":
-        time.sleep(0.15)
-    if trouble == "worker":
-        os.kill(os.getppid(), signal.SIGKILL)
-    while trouble == "gate" and os.path.exists(marker):
-        time.sleep(0.05)
 """
 
 
@@ -95,8 +62,10 @@ class Troubled:
         tables += f'[collapse]\nrule = "drift"\n[vary.parameters]\ntrouble = {list(troubles)}\n'
         self.file = write_study(home, stripes(levels) + tables, model, records)
         (home / "model.py").write_text(_SCRIPT, encoding="utf-8")
-        helper = f"MARKERS = {str(self.markers)!r}\n{_TROUBLE}"
-        (home / "trouble.py").write_text(helper, encoding="utf-8")
+        (home / "spring.py").write_text("STIFFNESS = 160.0\n", encoding="utf-8")
+        paths = [str(Path(__file__).with_name("trouble")), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))  # until the test ends
+        os.environ["TROUBLE_MARKERS"] = str(self.markers)
         for trouble in set(troubles) - {"none"}:
             (self.markers / trouble).touch()
 

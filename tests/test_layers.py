@@ -8,6 +8,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from sidesway.engines import ENGINES
+from sidesway.methods.catalogue import METHODS
+
 TOP = Path(__file__).parents[1]
 SOURCE = TOP / "src"
 
@@ -63,11 +66,32 @@ def test_no_modules_import_one_another_in_a_cycle():
 
 
 def test_opensees_dask_and_hdf5_each_stay_in_their_package():
-    owners = {"sidesway.engine": "engine", "openseespy": "engine", "distributed": "farm"}
+    owners = {
+        "sidesway.engines.opensees.library": ("engines", "capture"),
+        "distributed": ("farm",),
+        "h5py": ("store", "dataset"),
+    }
     for module, names in imports().items():
-        for library, owner in owners.items():
-            assert package(module) == owner or not any(n.startswith(library) for n in names), module
-        assert "h5py" not in names or package(module) in ("store", "dataset"), module
+        assert not any(name.startswith("openseespy") for name in names), module
+        for library, allowed in owners.items():
+            assert package(module) in allowed or not any(n.startswith(library) for n in names), (
+                module
+            )
+
+
+def test_nothing_compares_the_name_of_a_method_or_an_engine():
+    names = "|".join(map(re.escape, [*METHODS, *ENGINES]))
+    comparison = re.compile(rf"""(method|engine)["'\]]* (==|!=|in|not in) \(?["']({names})["']""")
+    # A table of other tools' runs has a `method` of its own: how it is to be fitted.
+    paths = [path for path in SOURCE.rglob("*.py") if path.parent.name != "fragility"]
+    paths.remove(SOURCE / "sidesway" / "cli" / "fragility.py")
+    assert not [path.name for path in paths if comparison.search(path.read_text("utf-8"))]
+
+
+def test_the_files_that_the_page_names_for_an_extension_exist():
+    text = (TOP / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"`([a-z_/]+\.py)`", text.partition("## Extending it")[2].split("\n## ")[0])
+    assert named and all((SOURCE / "sidesway" / name).is_file() for name in named)
 
 
 def test_help_loads_nothing_heavy():

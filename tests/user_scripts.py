@@ -1,6 +1,5 @@
 """Users' scripts for tests, and one engine process to try them all in."""
 
-import dataclasses
 import json
 import subprocess
 import sys
@@ -12,12 +11,16 @@ import numpy as np
 import pytest
 
 import sidesway
-from sidesway.farm.process import EngineProcess
+from sidesway.capture import script_runner
+from sidesway.engines import OpenSeesEngine
+from sidesway.engines.opensees import tasks
+from sidesway.engines.opensees.process import EngineProcess
 from sidesway.records import Motion, Record
 from sidesway.runs.job import Job, Settings
 from sidesway.shipped import shipped
-from sidesway.study import examine, guessing
+from sidesway.store.facts import Facts
 from sidesway.study.file import load
+from sidesway.study.inspector import ModelInspector
 from sidesway.units import METRES, G
 
 DT = 0.01
@@ -106,11 +109,15 @@ class Bench:
         records = f'[records]\nfiles = ["burst.txt"]\ndt = {DT}\nunits = "g"'
         return self.write("study.toml", f"[model]\n{model}\n{records}\n{tables}")
 
-    def examiner(self, source=None, tables="", **keys):
-        return examine.Examiner(load(self.study(source, tables, **keys)), lambda _, find: find())
+    def inspector(self, source=None, tables="", **keys):
+        return ModelInspector(load(self.study(source, tables, **keys)), Facts())
+
+    def describe(self, source=None, **keys):
+        return self.inspector(source, **keys).descriptions.nominal
 
     def inspect(self, source=None, **keys):
-        return self.examiner(source, **keys).inspection
+        inspector = self.inspector(source, **keys)
+        return inspector.inspect(inspector.descriptions.nominal)
 
     def check(self, source=None, tables="", **keys):
         with warnings.catch_warnings():
@@ -118,11 +125,10 @@ class Bench:
             return sidesway.check(self.study(source, tables, **keys))
 
     def run(self, source=None, pga=0.6, components=1, recipe="careful", **keys):
-        examiner, shaking = self.examiner(source, **keys), motion(components)
+        description, shaking = self.describe(source, **keys), motion(components)
         settings = Settings(recipe=recipe, time_step=DT, trim=False, stop_early=False)
-        subject = dataclasses.replace(examiner.subject, settings=settings)
-        job = Job(subject, ((shaking.digest, pga),))
-        return self.engine.call("run", job, [shaking], seconds=120, bundle=examiner.bundle)
+        job = Job(OpenSeesEngine.setup(description, settings), ((shaking.digest, pga),))
+        return self.engine.call(120, tasks.run, job, [shaking])
 
     def plain(self, pga=0.6, axes=(1,), supports=()):
         """The last study's script in plain OpenSees, in m and g: step, direction, level."""
@@ -170,12 +176,15 @@ class _Shared(EngineProcess):
 @pytest.fixture(scope="module")
 def engine():
     shared = _Shared()
+    shared.for_scripts = _Shared()
     yield shared
+    EngineProcess.close(shared.for_scripts)
     EngineProcess.close(shared)
 
 
 @pytest.fixture
 def bench(engine, tmp_path, monkeypatch):
-    for module in (examine, guessing):
-        monkeypatch.setattr(module, "EngineProcess", lambda *_: engine)
+    """Scripts share one process, and runs another that never sees a script."""
+    monkeypatch.setattr(script_runner, "EngineProcess", lambda *_: engine.for_scripts)
+    monkeypatch.setattr("sidesway.engines.opensees.engine.EngineProcess", lambda *_: engine)
     return Bench(tmp_path / "mon bâtiment 2", engine)

@@ -16,6 +16,10 @@ class SideswayWarning(UserWarning):
     """Something that should lower trust in a result."""
 
 
+class Notice(SideswayWarning):
+    """Something to know about this call. It has no bearing on the result, and is not stored."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists them."""
     words = {name.lower(): name for name in known}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sidesway.report.blocks import Opening, Section
+from sidesway.report.blocks import Chapter, Opening
 from sidesway.report.opening import opening
 from sidesway.report.page import Page
 from sidesway.report.sections import sections
@@ -37,5 +37,5 @@ class Results(StoredResults, Page):
     def _opening(self) -> Opening:
         return opening(View(self))
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[Chapter]:
         return sections(View(self))

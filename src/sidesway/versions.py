@@ -8,17 +8,21 @@ from sidesway import __version__
 
 
 def versions() -> dict[str, str]:
-    found = {"sidesway": __version__, "python": platform.python_version()}
+    installed = {"sidesway": __version__, "python": platform.python_version()}
     for package in ("openseespy", "numpy", "scipy", "distributed", "h5py"):
         try:
-            found[package] = metadata.version(package)
+            installed[package] = metadata.version(package)
         except metadata.PackageNotFoundError:
-            found[package] = "missing"
-    return found
+            installed[package] = "missing"
+    return installed
 
 
 def engine_versions() -> dict[str, str]:
     """Those that must be the same on every worker."""
-    found = versions()
+    installed = versions()
     python = f"{sys.version_info.major}.{sys.version_info.minor}"
-    return {"sidesway": found["sidesway"], "openseespy": found["openseespy"], "python": python}
+    return {
+        "sidesway": installed["sidesway"],
+        "openseespy": installed["openseespy"],
+        "python": python,
+    }

@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from distributed import Client
 from pandas.testing import assert_frame_equal
-from small_studies import Troubled, driver, listening, process, run, until
+from small_studies import Troubled, driver, listening, process, run, stripes, until, write_study
+from user_scripts import WHOLE
 
 import sidesway
 from sidesway.farm.cluster import Cluster
@@ -74,7 +75,7 @@ def test_workers_come_and_go_and_share_no_files(tmp_path, dask, background, cli)
     ending = background.submit(run, study.file, study.out, scheduler=dask.address)
     until(lambda: is_waiting(study.out))
     assert "waiting for workers" in cli("status", study.out).out
-    shutil.rmtree(study.file.parent)  # script, helper and records can now come only by wire
+    shutil.rmtree(study.file.parent)  # the model and records can now come only by wire
 
     killed = dask.worker()
     until(lambda: study.visits("gate"))
@@ -95,6 +96,19 @@ def test_workers_come_and_go_and_share_no_files(tmp_path, dask, background, cli)
     here = run(tmp_path / "copy" / "study.toml", tmp_path / "here")
     assert_frame_equal(results.runs, here.runs, check_exact=True)
     assert study.left_nothing() and not dask.studies()
+
+
+def test_workers_need_neither_a_scripts_files_nor_its_packages(tmp_path, dask, monkeypatch):
+    dask.worker()
+    (tmp_path / "packages" / "office_tools").mkdir(parents=True)
+    (tmp_path / "packages" / "office_tools" / "__init__.py").write_text("MY = 6e4", "utf-8")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "packages"))  # after the worker has started
+    file = write_study(tmp_path / "home", stripes(2), 'script = "model.py"\nfloors = [1, 2]\n')
+    source = "from office_tools import MY\n" + WHOLE.replace("6e4", "MY")
+    (file.parent / "model.py").write_text(source, encoding="utf-8")
+    there = run(file, tmp_path / "there", scheduler=dask.address)
+    assert there.summary["runs"]["error"] == 0 and there.summary["runs"]["total"] == 8
+    assert_frame_equal(there.runs, run(file, tmp_path / "here").runs, check_exact=True)
 
 
 def test_a_run_that_kills_its_workers_is_given_up(tmp_path, dask):

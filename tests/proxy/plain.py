@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sidesway.engine.materials import material
-from sidesway.engine.opensees import ops
+from sidesway.engines.opensees.library import ops
 from sidesway.outcome import Outcome
 from sidesway.units import G
 
@@ -11,7 +10,7 @@ from sidesway.units import G
 def forces(spring, deformations):
     """The force of OpenSees' material along a history of deformations."""
     ops.wipe()
-    ops.uniaxialMaterial(*material(spring, 1))
+    ops.uniaxialMaterial(*spring.material(1))
     ops.testUniaxialMaterial(1)
     found = []
     for deformation in deformations.tolist():
@@ -26,7 +25,7 @@ def build(sdof, ground, dt, scale):
     ops.node(1, 0.0)
     ops.node(2, 0.0, "-mass", 1.0)
     ops.fix(1, 1)
-    ops.uniaxialMaterial(*material(sdof.spring, 1))
+    ops.uniaxialMaterial(*sdof.spring.material(1))
     ops.uniaxialMaterial("Elastic", 2, -sdof.stability * sdof.omega**2)
     ops.element("zeroLength", 1, 1, 2, "-mat", 1, 2, "-dir", 1, 1)
     ops.rayleigh(2 * sdof.damping * sdof.omega, 0.0, 0.0, 0.0)

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from sidesway.models import Sdof
 from sidesway.records import Motion, Record, spectrum
-from sidesway.runs.job import Job, Settings, Subject
+from sidesway.runs.job import Settings
 from sidesway.runs.shaking import prepare
 
 TIME = 0.005 * np.arange(4001)
@@ -43,14 +42,3 @@ def test_skipping_the_lead_in_keeps_the_spectrum(seed):
     assert 7.9 < shaking.start < 8.1
     trimmed, periods = Record("t", 0.005, shaking.ground[:, 0]), [0.2, 1.0, 3.0]
     assert spectrum(trimmed, periods) == pytest.approx(spectrum(record, periods), rel=0.02)
-
-
-def test_whatever_can_change_a_result_changes_its_key():
-    def key(period=1.0, values=ENVELOPE, scale=1.0, bundle="", **settings):
-        subject = Subject(Sdof(period=period, yield_g=0.2), bundle, Settings(**settings))
-        return Job(subject, ((motion(values).digest, scale),)).key
-
-    changes = [{"period": 1.01}, {"values": -ENVELOPE}, {"scale": 1.001}, {"bundle": "x"}]
-    changes += [{"trim": False}, {"drift_limit": 0.1}, {"engine": "kernel"}, {"recipe": "fast"}]
-    assert len({key(), *(key(**change) for change in changes)}) == len(changes) + 1
-    assert key() == key(scale=1 + 1e-14)

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
-from small_studies import run, stored
+from small_studies import stored
 
 import sidesway
 
@@ -52,13 +52,26 @@ def test_it_opens_whole(folder):
     assert sidesway.status(folder) == {"state": "finished", "runs": results.summary["runs"]}
 
 
-def test_it_resumes_and_extends(folder):
+def test_it_reports_and_replays(folder):
+    results = sidesway.Results(folder)
+    assert "Annual rate of collapse" in results.report().read_text(encoding="utf-8")
+    again = sidesway.replay(folder, results.runs["key"][0])
+    assert again.summary.peak_drift == pytest.approx(again.stored.peak_drift, rel=1e-9)
+
+
+def test_it_resumes_and_says_first_that_its_runs_are_made_again(folder, cli):
     before, old, file = stored(folder), sidesway.Results(folder).runs, folder / "study.toml"
     text = file.read_text(encoding="utf-8")
     file.write_text(text.replace("levels = [", "levels = [0.1, "), encoding="utf-8")
-    new = run(file, folder).runs
-    assert stored(folder).items() > before.items() and len(stored(folder)) == 16
-    assert_frame_equal(new[new["im"] > 0.1].reset_index(drop=True), old)
+    ended = cli("run", file, "--out", folder, "--workers", 1)
+    assert ended.status == 0 and "makes its runs again" in ended.err.splitlines()[0]
+    results = sidesway.Results(folder)
+    assert not any("again" in warning for warning in results.summary["warnings"])
+    assert stored(folder).items() > before.items()
+    new = results.runs[results.runs["im"] > 0.1].reset_index(drop=True)
+    columns = ["record", "im", "scale", "outcome", "reason", "peak_drift", "v_r", "steps"]
+    assert_frame_equal(new[columns], old[columns])
+    assert "again" not in cli("run", file, "--out", folder).err
 
 
 @pytest.mark.parametrize(

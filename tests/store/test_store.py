@@ -34,7 +34,8 @@ def test_the_latest_of_each_run_survives_every_join(tmp_path, monkeypatch, seed)
     rng, told = np.random.default_rng(seed), {}
     for session in range(4):
         with Store(tmp_path) as opened:
-            assert opened.fact("first", lambda session=session: session) == 0
+            assert opened.facts.recall("first") == (0 if session else None)
+            opened.facts.remember({"first": 0})
             for keys in np.array_split(rng.permutation(20)[:10], 5):
                 results = [made_up(f"k{key}", rng) for key in keys]
                 add(opened, *results)

@@ -150,7 +150,7 @@ def test_kills_lose_and_repeat_nothing(tmp_path):
 def test_one_and_two_workers_hunt_the_same_capacities(tmp_path, monkeypatch):
     file = write_study(tmp_path, '[analysis]\nmethod = "ida"\nstart = 0.5\n')
     one = run(file, tmp_path / "one", workers=1)
-    monkeypatch.setattr("sidesway.farm.crew._LARGEST_BATCH", 1)  # and every batch is cut short
+    monkeypatch.setattr("sidesway.farm.worker._LARGEST_BATCH", 1)  # and every batch is cut short
     two = run(file, tmp_path / "two", workers=2)
     assert one.summary["fragility"]["median"] > 0
     assert_same(one, two)

@@ -8,7 +8,7 @@ from user_scripts import EXAMPLES, WHOLE, bench, engine, in_function, line_of  #
 
 import sidesway
 from sidesway.study.file import load
-from sidesway.study.guessing import guess_model
+from sidesway.study.infer_model import infer_model
 
 PUSHOVER = 'ops.integrator("DisplacementControl", 2, 1, 0.01)\nops.analyze(30)\n'
 
@@ -25,19 +25,19 @@ PUSHOVER = 'ops.integrator("DisplacementControl", 2, 1, 0.01)\nops.analyze(30)\n
     ],
 )
 def test_the_examples_are_guessed(bench, name, expected):
-    assert guess_model(EXAMPLES / name, None) == expected
+    assert infer_model(EXAMPLES / name, None) == expected
 
 
 def test_weight_tells_feet_from_metres_where_height_cannot(bench):
     tall = WHOLE.replace("0.0, 3.0", "0.0, 7.0")
-    assert guess_model(bench.write("a.py", tall), None)["length_unit"] == "m"
+    assert infer_model(bench.write("a.py", tall), None)["length_unit"] == "m"
     feet = tall.replace("-98066.5", "-321740.0")
-    assert guess_model(bench.write("a.py", feet), None)["length_unit"] == "ft"
+    assert infer_model(bench.write("a.py", feet), None)["length_unit"] == "ft"
 
 
 def test_the_function_is_found_in_a_script_that_pushes(bench):
     source = in_function(WHOLE).replace("build", "column") + "def plot(): pass\ncolumn()\n"
-    assert guess_model(bench.write("a.py", source + PUSHOVER), None)["function"] == "column"
+    assert infer_model(bench.write("a.py", source + PUSHOVER), None)["function"] == "column"
 
 
 def test_the_starter_is_sound_and_nothing_is_overwritten(bench, cli):

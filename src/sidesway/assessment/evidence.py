@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 
 from sidesway.hazard import Hazard
+from sidesway.methods.catalogue import Method
 from sidesway.records import Motion
+from sidesway.runs.pushover import Pushover
 
 
 @dataclass(frozen=True)
 class Evidence:
-    method: str
+    method: Method
     runs: pd.DataFrame
     records: pd.DataFrame
     motions: Mapping[str, Motion]
@@ -29,7 +31,7 @@ class Evidence:
     target_rate: float | None
     target_epsilon: float | None
     mce: float | None
-    pushover: Mapping[str, Sequence[float]] | None
+    pushover: Pushover | None
     conclusion: Any = None  # what the method's own plan found
     # With [vary]: each variant's hazard, and the period of its measure.
     variants: Mapping[int, tuple[Hazard | None, float]] = field(default_factory=dict)

@@ -11,11 +11,8 @@ from sidesway.assessment.evidence import Evidence
 from sidesway.errors import InputError
 from sidesway.fragility import Estimate, Fit, Lognormal, fit_runs
 from sidesway.hazard import Hazard
+from sidesway.summary import BriefFit, FragilitySummary, RiskSummary
 
-_NO_FRAGILITY = {
-    "sequence": "A sequence carries damage from one stage to the next, so it gives no fragility.",
-    "3r": "The 3R check gives a verdict on the target rate, not a fragility.",
-}
 _UNKNOWN = (0.0, np.inf)
 
 
@@ -30,14 +27,14 @@ class Headline:
 
 
 def headline(evidence: Evidence) -> Headline:
-    if evidence.method in _NO_FRAGILITY:
-        return Headline(_just(Fit(None, _NO_FRAGILITY[evidence.method], _UNKNOWN), None))
-    if (found := evidence.conclusion) is None:
+    if evidence.method.no_fragility:
+        return Headline(_just(Fit(None, evidence.method.no_fragility, _UNKNOWN), None))
+    if (estimated := evidence.conclusion) is None:
         return Headline(fit(evidence, evidence.runs, draws=1000))
-    reason = None if found.fragility else " ".join(found.notes)
-    draws = Lognormal(*np.array(found.draws).T) if found.draws else None
-    estimate = _just(Fit(found.fragility, reason, _UNKNOWN), draws)
-    return Headline(estimate, (found.rate_if_survived, found.rate_if_collapsed))
+    reason = None if estimated.fragility else " ".join(estimated.notes)
+    draws = Lognormal(*np.array(estimated.draws).T) if estimated.draws else None
+    estimate = _just(Fit(estimated.fragility, reason, _UNKNOWN), draws)
+    return Headline(estimate, (estimated.rate_if_survived, estimated.rate_if_collapsed))
 
 
 def _just(only: Fit, draws: Lognormal | None) -> Estimate:
@@ -45,29 +42,28 @@ def _just(only: Fit, draws: Lognormal | None) -> Estimate:
 
 
 def fit(evidence: Evidence, runs: pd.DataFrame, draws: int = 0, **limits: Any) -> Estimate:
-    method: Any = evidence.method if evidence.method in ("ida", "cloud") else "stripes"
-    return fit_runs(runs, method, draws=draws, seed=evidence.seed, **limits)
+    return fit_runs(runs, evidence.method.runs_are, draws=draws, seed=evidence.seed, **limits)
 
 
 def rate_of(hazard: Hazard | None, curve: Any) -> float | None:
     return float(risk.annual_rate(hazard, curve)) if hazard and curve else None
 
 
-def brief(hazard: Hazard | None, found: Fit) -> dict[str, Any]:
-    curve = found.curve
+def brief(hazard: Hazard | None, fitted: Fit) -> BriefFit:
+    curve = fitted.curve
     return {
-        "median": curve and curve.median,
-        "beta": curve and curve.beta,
+        "median": curve.median if curve else None,
+        "beta": curve.beta if curve else None,
         "annual_rate": rate_of(hazard, curve),
-        "reason": found.reason,
+        "reason": fitted.reason,
     }
 
 
-def fragility_section(evidence: Evidence, found: Headline) -> dict[str, Any]:
-    estimate, level = found.estimate, evidence.confidence
+def fragility_section(evidence: Evidence, main: Headline) -> FragilitySummary:
+    estimate, level = main.estimate, evidence.confidence
     return {
-        "median": found.curve and found.curve.median,
-        "beta": found.curve and found.curve.beta,
+        "median": main.curve.median if main.curve else None,
+        "beta": main.curve.beta if main.curve else None,
         "reason": estimate.fit.reason,
         "median_interval": estimate.interval(lambda curves: curves.median, level),
         "beta_interval": estimate.interval(lambda curves: curves.beta, level),
@@ -76,16 +72,16 @@ def fragility_section(evidence: Evidence, found: Headline) -> dict[str, Any]:
     }
 
 
-def risk_section(evidence: Evidence, found: Headline) -> dict[str, Any]:
-    hazard, curve, estimate = evidence.hazard, found.curve, found.estimate
+def risk_section(evidence: Evidence, main: Headline) -> RiskSummary:
+    hazard, curve, estimate = evidence.hazard, main.curve, main.estimate
     reason = estimate.fit.reason if hazard else "The study has no [hazard] table."
     if len({period for _, period in evidence.variants.values()}) > 1:
         hazard, reason = None, reason or "The variants have different periods: see each one's rate."
     rate = rate_of(hazard, curve)
-    ways = found.rates or [
+    ways = main.rates or [
         rate_of(hazard, way.curve) for way in (estimate.as_survived, estimate.as_collapsed)
     ]
-    section: dict[str, Any] = {
+    section: RiskSummary = {
         "annual_rate": rate,
         "probability_50yr": rate and risk.probability(rate),
         "reason": reason,

@@ -36,14 +36,14 @@ def epsilon_section(evidence: Evidence, capacities: pd.DataFrame) -> dict[str, A
     assert evidence.target_epsilon is not None
     motions = [evidence.motions[name] for name in capacities["record"]]
     bounds = capacities["lower"], capacities["upper"]
-    found = correct_for_epsilon(motions, *bounds, evidence.period, evidence.target_epsilon)
+    correction = correct_for_epsilon(motions, *bounds, evidence.period, evidence.target_epsilon)
     return {
         "target": evidence.target_epsilon,
-        "median": found.corrected.median,
-        "beta": found.corrected.beta,
-        "annual_rate": rate_of(evidence.hazard, found.corrected),
-        "slope": found.slope,
-        "r_squared": found.r_squared,
+        "median": correction.corrected.median,
+        "beta": correction.corrected.beta,
+        "annual_rate": rate_of(evidence.hazard, correction.corrected),
+        "slope": correction.slope,
+        "r_squared": correction.r_squared,
     }
 
 
@@ -54,7 +54,7 @@ def margin_section(evidence: Evidence, curve: Lognormal) -> dict[str, Any]:
         raise InputError(
             "The collapse margin takes its ductility from a pushover, and there is none."
         )
-    roof, shear = (np.array(evidence.pushover[name]) for name in ("roof", "shear"))
+    roof, shear = evidence.pushover.roof, evidence.pushover.shear
     peak = int(shear.argmax())
     lost = np.flatnonzero(shear[peak:] < 0.8 * shear[peak])
     ultimate = roof[peak + lost[0]] if lost.size else roof[-1]

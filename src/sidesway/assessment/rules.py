@@ -8,6 +8,7 @@ from sidesway.assessment.evidence import Evidence
 from sidesway.assessment.headline import brief, fit, rate_of
 from sidesway.errors import InputError
 from sidesway.fragility import capacities, fit_descriptor
+from sidesway.summary import RuleFit
 
 _DESCRIPTORS = ("v_r", "roof_drift", "peak_drift")
 _GROWTHS = {"constant": 0.0, "growing": 0.25}
@@ -34,22 +35,23 @@ def capacity_table(evidence: Evidence) -> pd.DataFrame:
     """A row a record: the bounds on its capacity, and its capacity under each rule."""
     table = capacities(evidence.runs)
     for rule, limit in _limits(evidence).items():
-        found = capacities(evidence.runs, **limit)
-        closed = found["lower"].where((found["lower"] > 0) & (found["upper"] < float("inf")))
-        table[rule] = table["record"].map(closed.set_axis(found["record"]))
+        by_rule = capacities(evidence.runs, **limit)
+        closed = by_rule["lower"].where((by_rule["lower"] > 0) & (by_rule["upper"] < float("inf")))
+        table[rule] = table["record"].map(closed.set_axis(by_rule["record"]))
     order = {name: place for place, name in enumerate(evidence.motions)}
     return table.sort_values("record", key=lambda names: names.map(order), ignore_index=True)
 
 
-def rules_section(evidence: Evidence) -> dict[str, Any]:
-    found = {
+def rules_section(evidence: Evidence) -> dict[str, RuleFit]:
+    fits = {
         rule: brief(evidence.hazard, fit(evidence, evidence.runs, **limit).fit)
         for rule, limit in _limits(evidence).items()
     }
-    own = found[evidence.rule]["annual_rate"]
-    for rule in found.values():
-        rule["rate_ratio"] = rule["annual_rate"] / own if own and rule["annual_rate"] else None
-    return found
+    own, section = fits[evidence.rule]["annual_rate"], dict[str, RuleFit]()
+    for rule, fitted in fits.items():
+        rate = fitted["annual_rate"]
+        section[rule] = {**fitted, "rate_ratio": rate / own if own and rate else None}
+    return section
 
 
 def descriptors_section(evidence: Evidence) -> dict[str, Any]:

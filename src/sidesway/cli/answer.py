@@ -4,20 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from sidesway.study.progress import describe, duration
+from sidesway.summary import Interval, StudySummary
 
 Line = tuple[str, str | None]
 
 
-def _with_interval(
-    value: float, interval: list[float | None] | None, level: float, form: str
-) -> str:
+def _with_interval(value: float, interval: Interval, level: float, form: str) -> str:
     if not interval:
         return f"{value:{form}}"
     low, high = ("open" if end is None else f"{end:{form}}" for end in interval)
     return f"{value:{form}}  ({level:.0%} interval {low} to {high})"
 
 
-def answer(summary: dict[str, Any]) -> Iterator[Line]:
+def answer(summary: StudySummary) -> Iterator[Line]:
     fitted, risk, measure = summary["fragility"], summary["risk"], summary["intensity"]
     level, unit = fitted["confidence"], f", {measure['unit']}" if measure["unit"] else ""
     yield "first period", f"{summary['period']:.3f} s"
@@ -25,13 +24,13 @@ def answer(summary: dict[str, Any]) -> Iterator[Line]:
     if "verdict" in summary:
         yield from _verdict(summary)
         return
-    if fitted["median"] is None:
+    if fitted["median"] is None or fitted["beta"] is None:
         yield "fragility", f"none. {fitted['reason']}"
         return
     yield "measure", measure["label"] + unit
     yield "median", _with_interval(fitted["median"], fitted["median_interval"], level, ".3g")
     yield "dispersion", _with_interval(fitted["beta"], fitted["beta_interval"], level, ".3f")
-    if risk["annual_rate"] is None:
+    if risk["annual_rate"] is None or risk["probability_50yr"] is None:
         yield "annual rate", f"none. {risk['reason']}"
         return
     yield (
@@ -39,7 +38,7 @@ def answer(summary: dict[str, Any]) -> Iterator[Line]:
         _with_interval(risk["annual_rate"], risk["annual_rate_interval"], level, ".2e"),
     )
     if summary["runs"]["unresolved"] + summary["runs"]["error"]:
-        rates = (risk[f"annual_rate_as_{way}"] for way in ("survived", "collapsed"))
+        rates = risk["annual_rate_as_survived"], risk["annual_rate_as_collapsed"]
         stood, fell = ("unknown" if rate is None else f"{rate:.2e}" for rate in rates)
         yield "", f"{stood} if the undecided runs survived, {fell} if they collapsed"
     yield "in 50 years", f"{100 * risk['probability_50yr']:.3g}%"
@@ -53,7 +52,7 @@ def answer(summary: dict[str, Any]) -> Iterator[Line]:
             yield f"{name} rule", f"{fit}, {rule['rate_ratio']:.2f} times the rate"
 
 
-def _verdict(summary: dict[str, Any]) -> Iterator[Line]:
+def _verdict(summary: StudySummary) -> Iterator[Line]:
     check, sweep = summary["check"], summary["sweep"]
     stripe, measure = check["stripe"], summary["intensity"]
     yield "verdict", f"{check['verdict']}, against {check['target_rate']:.2e} collapses a year"
@@ -66,24 +65,24 @@ def _verdict(summary: dict[str, Any]) -> Iterator[Line]:
         yield f"at {each['target_rate']:.2e}", f"{each['verdict']} ({count} collapsed)"
 
 
-def findings(found: dict[str, Any]) -> Iterator[Line]:
-    yield "first period", f"{found['period']:.3f} s"
-    for number, mode in enumerate(found["modes"][:6], 1):
+def findings(checked: dict[str, Any]) -> Iterator[Line]:
+    yield "first period", f"{checked['period']:.3f} s"
+    for number, mode in enumerate(checked["modes"][:6], 1):
         shares = " and ".join(f"{share:.1%}" for share in mode["mass_shares"])
         yield (
             f"mode {number}",
             f"{mode['period']:.3f} s, {shares} of the mass, {mode['damping']:.1%} damping",
         )
-    if found["weight_ratio"]:
-        yield "gravity load", f"{found['weight_ratio']:.2f} times the weight of the mass"
-    trial, cost = found["trial"], found["cost"]
+    if checked["weight_ratio"]:
+        yield "gravity load", f"{checked['weight_ratio']:.2f} times the weight of the mass"
+    trial, cost = checked["trial"], checked["cost"]
     yield (
         "trial run",
         f"{trial['peak_drift']:.1%} drift, energy residual {trial['energy_residual']:.1e}",
     )
-    yield "collapse rule", found["rule"]
-    yield "solver recipe", found["recipe"]
-    yield "records", f"{found['records']}, scaled by {found['intensity']}"
-    yield "variants", str(found["variants"]) if found["variants"] > 1 else None
+    yield "collapse rule", checked["rule"]
+    yield "solver recipe", checked["recipe"]
+    yield "records", f"{checked['records']}, scaled by {checked['intensity']}"
+    yield "variants", str(checked["variants"]) if checked["variants"] > 1 else None
     total = f"{duration(cost['seconds'])} on {cost['workers']} workers"
     yield "cost", f"about {cost['runs']} runs of {cost['seconds_a_run']:.2g} s: roughly {total}"

@@ -159,9 +159,11 @@ def in_g(curve: "Lognormal", title: str, added: float) -> "Lognormal":
 def _goodness(table: "CollapseTable", drift_limit: float | None) -> dict[str, float] | None:
     from sidesway.fragility import capacities, goodness_of_fit
 
-    found = capacities(table.data, drift_limit=drift_limit) if table.kind == "runs" else table.data
+    brackets = (
+        capacities(table.data, drift_limit=drift_limit) if table.kind == "runs" else table.data
+    )
     try:
-        return goodness_of_fit(found["lower"], found["upper"])._asdict()
+        return goodness_of_fit(brackets["lower"], brackets["upper"])._asdict()
     except InputError:  # too few capacities to test
         return None
 

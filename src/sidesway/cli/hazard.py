@@ -44,13 +44,13 @@ def fit(
     table = read_hazard(file, site=site, imt=imt, **meaning)
     chosen = im_min is not None or im_max is not None
     im_range = (im_min or 0.0, math.inf if im_max is None else im_max) if chosen else None
-    found = fit_hazard(table, model, im_range)
+    fitted = fit_hazard(table, model, im_range)
     about = ("beta_h", "imt", "label")
-    parameters = {key: value for key, value in found.curve.describe().items() if key not in about}
+    parameters = {key: value for key, value in fitted.curve.describe().items() if key not in about}
     facts = parameters | {
-        "beta_f": found.beta_f,
-        "im_range": found.im_range,
-        "points": found.points,
+        "beta_f": fitted.beta_f,
+        "im_range": fitted.im_range,
+        "points": fitted.points,
     }
     facts["imt"] = table.imt or None
     show(facts, facts.items(), as_json)

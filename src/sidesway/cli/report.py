@@ -77,11 +77,11 @@ def compare(
     """Set finished studies side by side. Ratios are to the first."""
     from sidesway.report import compare
 
-    found = compare(folders)
-    written = [*([found.report(out)] if out else []), *_saved(found, figures, form)]
-    for difference in found.differences:
+    comparison = compare(folders)
+    written = [*([comparison.report(out)] if out else []), *_saved(comparison, figures, form)]
+    for difference in comparison.differences:
         print(f"warning: {difference}", file=sys.stderr)
-    rows = found.table.astype(object).where(found.table.notna(), None)
+    rows = comparison.table.astype(object).where(comparison.table.notna(), None)
     if as_json:
         print(json.dumps(rows.to_dict("records"), indent=2))
     else:

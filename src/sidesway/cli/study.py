@@ -108,22 +108,26 @@ def check(study: Study = None, example: Example = None, as_json: Json = False) -
     """Find faults in a study and its model, and estimate its cost."""
     from sidesway.cli.answer import findings
 
-    found = sidesway.check(_file(study, example))
+    checked = sidesway.check(_file(study, example))
     if as_json:
-        print(json.dumps(found, indent=2))
+        print(json.dumps(checked, indent=2))
         return
-    _print(found["title"], findings(found))
-    if found["job_script"]:
-        print(f"\n{found['job_script']}")
+    _print(checked["title"], findings(checked))
+    if checked["job_script"]:
+        print(f"\n{checked['job_script']}")
 
 
 def status(folder: Folder, as_json: Json = False) -> None:
     """Show how far a study is, also while it runs."""
     from sidesway.study.progress import describe
 
-    found = sidesway.status(folder)
-    again = ". Run the study again to resume." if found["state"] == "stopped" else ""
-    print(json.dumps(found, indent=2) if as_json else f"{found['state']}: {describe(found)}{again}")
+    progress = sidesway.status(folder)
+    again = ". Run the study again to resume." if progress["state"] == "stopped" else ""
+    print(
+        json.dumps(progress, indent=2)
+        if as_json
+        else f"{progress['state']}: {describe(progress)}{again}"
+    )
 
 
 def replay(

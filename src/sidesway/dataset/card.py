@@ -7,11 +7,11 @@ from typing import Any
 from sidesway.dataset.arrays import Arrays
 from sidesway.dataset.examples import Examples
 from sidesway.dataset.split import SPLITS
+from sidesway.engines import ENGINES
 from sidesway.outcome import Outcome
 from sidesway.store.layout import COLUMN_UNITS
 from sidesway.store.results import StoredResults, reader_of
 
-_ENGINES = {"opensees": "OpenSees", "kernel": "sidesway's compiled oscillator, not OpenSees"}
 _RECORD_UNITS = (
     "pga, sa and sa_avg: g; pgv and arias: m/s; pgd: m; dt and duration: s; distance: km"
 )
@@ -48,8 +48,8 @@ def card(facts: dict[str, Any]) -> str:
     parts = [
         f"# {_text(facts['title'])}",
         f"Simulated responses of a structural model to {len(facts['events'])} ground motions, "
-        f"computed with {_ENGINES[facts['engine']]}. The method is {facts['method']}. Labels come "
-        f"from the {collapse['rule']} rule for collapse{limit}, not from observation. "
+        f"computed by: {ENGINES[facts['engine']].label}. The method is {facts['method']}. Labels "
+        f"come from the {collapse['rule']} rule for collapse{limit}, not from observation. "
         "dataset.json holds all of this card, and the model in full.",
         *_splits(facts),
         *_arrays(facts),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sidesway.dataset.split import assign, earthquakes
+from sidesway.methods.catalogue import METHODS
 from sidesway.outcome import Outcome
 from sidesway.store.results import StoredResults, reader_of
 
@@ -40,7 +41,7 @@ class Examples:
 
     @staticmethod
     def is_staged(results: StoredResults) -> bool:
-        return bool(results.summary["method"] == "sequence")
+        return METHODS[results.summary["method"]].staged
 
     def of(self, split: str | None = None) -> "pd.DataFrame":
         """A row an example, in the order of the arrays."""

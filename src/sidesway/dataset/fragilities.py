@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sidesway.errors import InputError
 from sidesway.fragility import Lognormal, write_openquake, write_pelicun
+from sidesway.methods.catalogue import METHODS
 from sidesway.store.results import StoredResults
 
 WRITERS = {"fragility-openquake.xml": write_openquake, "fragility-pelicun.csv": write_pelicun}
@@ -43,7 +44,7 @@ def _structures(results: StoredResults) -> dict[str, dict[str, Lognormal]]:
             for state in summary.get("limit_states", ())
             if state["median"] and state["median"] < collapse.median
         } | {"collapse": collapse}
-    if "variants" in results.tables and summary["method"] != "sequence":
+    if "variants" in results.tables and not METHODS[summary["method"]].staged:
         fits = results.table("variants")[["variant", "median", "beta"]].dropna()
         for number, median, beta in fits.itertuples(index=False):
             structures[f"{summary['title']}-{number}"] = {"collapse": Lognormal(median, beta)}

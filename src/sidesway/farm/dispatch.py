@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from sidesway.errors import SideswayError
 from sidesway.farm.cluster import Cluster
-from sidesway.farm.crew import Cargo, failed
+from sidesway.farm.worker import WorkerInputs, failed
 from sidesway.outcome import Outcome
 from sidesway.runs.job import Job
 from sidesway.runs.result import Result
@@ -29,8 +29,8 @@ _LOST = (
 class Farm:
     """Connects only when the first job has to run."""
 
-    def __init__(self, cluster: Cluster, cargo: Cargo, retries: int) -> None:
-        self._cluster, self._cargo, self._retries = cluster, cargo, retries
+    def __init__(self, cluster: Cluster, inputs: WorkerInputs, retries: int) -> None:
+        self._cluster, self._inputs, self._retries = cluster, inputs, retries
         self._name = f"sidesway-{uuid.uuid4().hex}"
         self._stack = contextlib.ExitStack()
         self._client: Any = None
@@ -46,7 +46,7 @@ class Farm:
 
     def add(self, job: Job) -> None:
         """Long runs go first, so that none is left to finish alone."""
-        motions = (self._cargo.motions[digest].horizontal[0] for digest, _ in job.stages)
+        motions = (self._inputs.motions[digest].horizontal[0] for digest, _ in job.stages)
         duration = sum(record.points * record.dt for record in motions)
         # A short run costs less than meeting a new model does, so those keep their order.
         priority = -duration if self._run_seconds >= 0.1 else 0.0
@@ -104,16 +104,16 @@ class Farm:
             self.slots = sum((await self._client.nthreads(asynchronous=True)).values())
 
     def _connect(self) -> None:
-        from sidesway.farm.plugin import Janitor, Outfit, verify
+        from sidesway.farm.plugin import CleanupPlugin, StudyPlugin, verify
 
         client, self._tend = self._stack.enter_context(self._cluster.connect())
         self._client, self._executor = client, client.get_executor(pure=False)
         self._stack.callback(self._dismiss)
         try:
-            client.register_plugin(Janitor(self._name, client.id))
+            client.register_plugin(CleanupPlugin(self._name, client.id))
             # A worker may leave as it is spoken to. The others have heard, and `run_batch` checks.
             with contextlib.suppress(OSError):
-                client.register_plugin(Outfit(self._name, self._cargo))
+                client.register_plugin(StudyPlugin(self._name, self._inputs))
                 client.run(verify, self._name)
         except ImportError as error:
             raise SideswayError(

@@ -6,16 +6,16 @@ from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_wo
 from distributed.system import MEMORY_LIMIT
 
 from sidesway.errors import SideswayError
-from sidesway.farm.crew import Cargo, Crew
+from sidesway.farm.worker import StudyWorker, WorkerInputs
 from sidesway.versions import engine_versions
 
 
-class Outfit(WorkerPlugin):
+class StudyPlugin(WorkerPlugin):
     """The scheduler hands this to every worker, whenever it joins."""
 
-    def __init__(self, name: str, cargo: Cargo) -> None:
+    def __init__(self, name: str, inputs: WorkerInputs) -> None:
         # Packed, since another version of sidesway must be refused before it tries to read it.
-        self.name, self._cargo, self._versions = name, pickle.dumps(cargo), engine_versions()
+        self.name, self._inputs, self._versions = name, pickle.dumps(inputs), engine_versions()
 
     def setup(self, worker: Worker) -> None:
         own = engine_versions()
@@ -26,15 +26,15 @@ class Outfit(WorkerPlugin):
         ]
         if not self.differences:
             memory = worker.memory_manager.memory_limit or MEMORY_LIMIT
-            self.crew = Crew(pickle.loads(self._cargo), worker.local_directory, memory)
-        del self._cargo
+            self.runner = StudyWorker(pickle.loads(self._inputs), worker.local_directory, memory)
+        del self._inputs
 
     def teardown(self, worker: Worker) -> None:
         if not self.differences:
-            self.crew.dismiss()
+            self.runner.dismiss()
 
 
-class Janitor(SchedulerPlugin):
+class CleanupPlugin(SchedulerPlugin):
     """Clears a study off the cluster when its driver goes, even if that was killed."""
 
     def __init__(self, name: str, client: str) -> None:
@@ -59,6 +59,6 @@ def run_batch(name: str, jobs: bytes) -> bytes:
     """Both ways as one pickle, which spares Dask from looking into every job and array."""
     worker = get_worker()
     verify(name, worker)
-    outfit = worker.plugins.get(name)  # gone if the worker is closing
-    results = outfit.crew.run(pickle.loads(jobs)) if isinstance(outfit, Outfit) else []
+    plugin = worker.plugins.get(name)  # gone if the worker is closing
+    results = plugin.runner.run(pickle.loads(jobs)) if isinstance(plugin, StudyPlugin) else []
     return pickle.dumps(results, pickle.HIGHEST_PROTOCOL)

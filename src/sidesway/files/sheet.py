@@ -36,14 +36,14 @@ class Sheet:
         for name in names:
             for key in (str, _key, _key_without_unit):
                 wanted = name if key is str else _key(name)
-                found = [i for i, title in enumerate(self.header) if key(title) == wanted]
-                if len(found) > 1:
-                    numbers = " and ".join(str(i + 1) for i in found[:2])
+                matches = [i for i, title in enumerate(self.header) if key(title) == wanted]
+                if len(matches) > 1:
+                    numbers = " and ".join(str(i + 1) for i in matches[:2])
                     raise InputError(
                         f'{self.source}: columns {numbers} are both called "{name}". Rename one.'
                     )
-                if found:
-                    return found[0]
+                if matches:
+                    return matches[0]
         return None
 
     def index(self, column: str | int) -> int:
@@ -52,8 +52,8 @@ class Sheet:
             if column >= self.width:
                 raise InputError(f"{self.source} has no column {column + 1}, only {self.width}.")
             return column
-        if (found := self.find(column)) is not None:
-            return found
+        if (position := self.find(column)) is not None:
+            return position
         remedy = suggest(column, self.header) if self.header else "Add a header above the numbers."
         raise InputError(f'{self.source} has no column "{column}". {remedy}')
 
@@ -94,8 +94,8 @@ class Sheet:
         except ValueError as error:
             raise InputError(f"{self.place(row, column)}: {error}") from None
         if not (missing or np.isfinite(value)):
-            found = f'"{text[:40]}"' if text else "an empty cell"
-            raise InputError(f"{self.place(row, column)}: {found} where a number should be.")
+            content = f'"{text[:40]}"' if text else "an empty cell"
+            raise InputError(f"{self.place(row, column)}: {content} where a number should be.")
         return value
 
     @cached_property

@@ -99,17 +99,17 @@ def _shape(rows: list[Row], source: str) -> tuple[int, list[int]]:
 def _first_row(rows: list[Row], width: int, numeric: list[int], delimiter: str) -> int:
     for index, row in enumerate(rows):
         cells = [row[i] for i in numeric if i < len(row)]
-        found = sum(map(is_number, cells))
+        numbers_in_row = sum(map(is_number, cells))
         clean = all(is_number(cell) or cell.lower() in MISSING for cell in cells)
         above = rows[index - 1] if index else []
         headed = len(above) >= max(width, 2) and delimiter != " " and not any(map(is_number, above))
         spoilt = all(is_number(cell) or _SPOILT_NUMBER.search(cell) for cell in row)
         # A faulty first row must be reported as data, not taken for a title or a header.
         if (
-            (clean and found and (2 * found >= len(numeric) or headed))
-            or (found and len(row) == width and (headed or is_number(row[0])))
+            (clean and numbers_in_row and (2 * numbers_in_row >= len(numeric) or headed))
+            or (numbers_in_row and len(row) == width and (headed or is_number(row[0])))
             or (clean and headed and len(row) < width and not all(map(_UNIT.fullmatch, row)))
-            or (spoilt and len(row) == width and (found or width == 1))
+            or (spoilt and len(row) == width and (numbers_in_row or width == 1))
             or all(cell.lower() == "nan" for cell in row)
         ):
             return index

@@ -57,13 +57,13 @@ def _is_spoilt_path(string: str, before: str) -> bool:
 
 def _explain(message: str, text: str, path: str | Path) -> str:
     cause, _, place = message.rpartition(" (at ")
-    found = re.match(r"line (\d+)", place)
-    if not found:
+    match = re.match(r"line (\d+)", place)
+    if not match:
         last = text.count("\n")
         return f"{path}, line {last}, the end of the file: {cause}. Close every quote and bracket."
-    line = text.split("\n")[int(found[1]) - 1].strip()[:200]
+    line = text.split("\n")[int(match[1]) - 1].strip()[:200]
     remedies = (remedy for pattern, remedy in _REMEDIES if re.search(pattern, line))
     remedy = next(remedies, "Check the quotes, commas and brackets here and on the line above.")
     if "overwrite" in cause or "twice" in cause:
         cause, remedy = "This is given twice", "Remove one."
-    return f"{path}, line {found[1]}: {cause}. {remedy}\n    {line}"
+    return f"{path}, line {match[1]}: {cause}. {remedy}\n    {line}"

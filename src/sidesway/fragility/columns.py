@@ -54,20 +54,20 @@ class Columns:
     def get(self, role: str) -> int | None:
         if role in self.named:
             return self.named[role]
-        found = self._matching(_NAMES[role])
-        if len(found) > 1 and role != "record":
-            titles = " and ".join(f'"{self.title(i)}"' for i in found[:2])
+        matches = self._matching(_NAMES[role])
+        if len(matches) > 1 and role != "record":
+            titles = " and ".join(f'"{self.title(i)}"' for i in matches[:2])
             raise InputError(
                 f"{self.sheet.source}: {titles} could both be the {role}. {_mend(role)}"
             )
-        return found[0] if found else None
+        return matches[0] if matches else None
 
     def need(self, role: str) -> int:
-        if (found := self.get(role)) is None:
+        if (column := self.get(role)) is None:
             raise InputError(
                 f'{self.sheet.source} has no column "{role}" among {self}. {_mend(role)}'
             )
-        return found
+        return column
 
     def title(self, column: int) -> str:
         return self.sheet.header[column] if self.sheet.header else ""
@@ -103,7 +103,7 @@ class Columns:
     def _matching(self, patterns: Sequence[str]) -> list[int]:
         free = [(i, key) for i, key in enumerate(self._keys) if i not in self.named.values()]
         matches = ([i for i, key in free if re.fullmatch(pattern, key)] for pattern in patterns)
-        return next((found for found in matches if found), [])
+        return next((columns for columns in matches if columns), [])
 
     def _unnamed_stripes(self) -> dict[str, int]:
         if not all(map(is_number, self.sheet.rows[0])):

@@ -106,6 +106,6 @@ def _tanh(im: FloatArray, residual: FloatArray) -> tuple[float, float, float]:
 
     spread = np.log(max(residual.std(), 1e-3))
     bounds = [(np.log(1e-3), 1.0), (np.log(1e-3), 1.0), np.log([im.min(), im.max()])]
-    found = minimize(deviance, [spread, spread, np.log(im).mean()], bounds=bounds)
-    first, last, im_rise = np.exp(found.x).tolist()
+    optimum = minimize(deviance, [spread, spread, np.log(im).mean()], bounds=bounds)
+    first, last, im_rise = np.exp(optimum.x).tolist()
     return first, last - first, im_rise

@@ -57,8 +57,8 @@ def dispersion_by_measure(
         curve = fit_capacities(*scales ** _POWERS[name] * table[name].to_numpy()).curve
         median, beta = (curve.median, curve.beta) if curve else (np.nan, np.nan)
         rows.append((name, median, beta, beta / _POWERS[name]))
-    found = pd.DataFrame(rows, columns=["measure", "median", "beta", "beta_amplitude"])
-    return found.sort_values("beta_amplitude", ignore_index=True)
+    dispersions = pd.DataFrame(rows, columns=["measure", "median", "beta", "beta_amplitude"])
+    return dispersions.sort_values("beta_amplitude", ignore_index=True)
 
 
 def scaling_bias(runs: "pd.DataFrame") -> ScalingBias:

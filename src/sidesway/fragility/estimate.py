@@ -77,11 +77,11 @@ def fit_runs(
     def estimate(runs: "pd.DataFrame", draws: int) -> Estimate:
         if method != "ida":
             return _of_outcomes(runs[is_decided(runs)], drift_limit, beta_prior, draws, seed)
-        found = capacities(runs, drift_limit=drift_limit, slope_limit=slope_limit)
-        if "variant" not in found:
-            return of_capacities(found["lower"], found["upper"], beta_prior, draws, seed)
-        bounds = checked_brackets(found["lower"], found["upper"])
-        names, record = np.unique(found["record"].to_numpy().astype(str), return_inverse=True)
+        brackets = capacities(runs, drift_limit=drift_limit, slope_limit=slope_limit)
+        if "variant" not in brackets:
+            return of_capacities(brackets["lower"], brackets["upper"], beta_prior, draws, seed)
+        bounds = checked_brackets(brackets["lower"], brackets["upper"])
+        names, record = np.unique(brackets["record"].to_numpy().astype(str), return_inverse=True)
         data = Observations(*bounds, record, np.ones(names.size))
         return _estimate(fit_capacities(*bounds, beta_prior), data, beta_prior, draws, seed)
 

@@ -108,11 +108,11 @@ def _fit(
     prior: BetaPrior | None,
     bounds: tuple[float, float],
 ) -> Fit:
-    found = maximise(lower, upper, weight[None], _checked_prior(prior))
+    likeliest = maximise(lower, upper, weight[None], _checked_prior(prior))
     bounds = float(bounds[0]), float(bounds[1])
-    if np.isnan(found.median[0]):
+    if np.isnan(likeliest.median[0]):
         return Fit(None, _advice(lower[weight > 0], upper[weight > 0]), bounds)
-    return Fit(Lognormal(found.median[0], found.beta[0]), None, bounds)
+    return Fit(Lognormal(likeliest.median[0], likeliest.beta[0]), None, bounds)
 
 
 def _advice(lower: FloatArray, upper: FloatArray) -> str:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import log_ndtr
 
 from sidesway.fragility.curves import Lognormal
+from sidesway.normal import log_between
 from sidesway.units import FloatArray
 
 BetaPrior = tuple[Any, float]  # the median of beta, and the standard deviation of ln(beta)
@@ -114,9 +114,7 @@ def _newton(
 def _bracketed(a: FloatArray, b: FloatArray, lower: FloatArray, upper: FloatArray) -> FloatArray:
     """ln(Φ(z_upper) - Φ(z_lower)), and its derivatives by a, b, aa, ab and bb."""
     z_lower, z_upper = a + b * lower, a + b * upper
-    # Work in the lower tail, where the difference keeps its digits.
-    near, far = log_ndtr(np.minimum(z_upper, -z_lower)), log_ndtr(np.minimum(z_lower, -z_upper))
-    log_p = near + np.log(-np.expm1(far - near))
+    log_p = log_between(z_lower, z_upper)
     sums: Any = 0.0
     for sign, x, z in ((1, upper, z_upper), (-1, lower, z_lower)):
         density = sign * np.exp(-(z**2) / 2 - _LOG_ROOT_2PI - log_p)

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import fdtrc, log_ndtr
+from scipy.special import fdtrc
 
 from sidesway.fragility.fitting import checked_brackets
-from sidesway.units import FloatArray
+from sidesway.normal import log_between
 
 _POINT = 1e-5  # half the width, in ln(im), that an exact capacity is given
 
 
-class Line(NamedTuple):
+class CapacityLine(NamedTuple):
     """ln(capacity) = intercept + slope·predictor + beta·noise."""
 
     intercept: float
@@ -21,13 +21,7 @@ class Line(NamedTuple):
     p_value: float  # of a slope of zero
 
 
-def log_between(low: FloatArray, high: FloatArray) -> FloatArray:
-    """ln(Φ(high) - Φ(low)), with its digits kept in either tail."""
-    near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
-    return near + np.log(-np.expm1(np.minimum(far - near, -1e-14)))
-
-
-def regress(lower: ArrayLike, upper: ArrayLike, predictor: ArrayLike) -> Line:
+def regress(lower: ArrayLike, upper: ArrayLike, predictor: ArrayLike) -> CapacityLine:
     """By maximum likelihood, so a record that never collapsed counts for what it showed."""
     from scipy.optimize import minimize
 
@@ -52,4 +46,6 @@ def regress(lower: ArrayLike, upper: ArrayLike, predictor: ArrayLike) -> Line:
     # For exact capacities, this turns the likelihood ratio into the F test of least squares.
     statistic = (x.size - 2) * np.expm1(2 * max(level.fun - tilted.fun, 0))
     intercept = centre + shift * beta - slope * x.mean()
-    return Line(float(intercept), float(slope), float(beta), float(fdtrc(1, x.size - 2, statistic)))
+    return CapacityLine(
+        float(intercept), float(slope), float(beta), float(fdtrc(1, x.size - 2, statistic))
+    )

@@ -35,11 +35,11 @@ class Measure(NamedTuple):
 
 def find_measure(text: str) -> Measure | None:
     """The measure named in a title such as "SA(1.0)", "SA1P0", "Sa(T=1 s) [g]" or "PGA"."""
-    found = _NAME.search(text.lower())
-    if not found:
+    match = _NAME.search(text.lower())
+    if not match:
         return None
-    kind = found["other"] or next(kind for kind in ("sa_avg", "sa", "pga") if found[kind])
-    stated = found.groups()[-1]
+    kind = match["other"] or next(kind for kind in ("sa_avg", "sa", "pga") if match[kind])
+    stated = match.groups()[-1]
     if not (stated and kind.startswith("sa")):
         return Measure(kind)
     period = float(re.sub("[,p]", ".", stated))
@@ -56,7 +56,7 @@ def parse_measure(text: str) -> Measure:
 
 def in_g(title: str) -> float:
     """One unit of a column with this title, in g; 1 unless it names another acceleration."""
-    found = _UNIT.search(title.lower())
-    if not found:
+    match = _UNIT.search(title.lower())
+    if not match:
         return 1.0
-    return 0.01 if found[3] else METRES[found[1] or "cm"] / G
+    return 0.01 if match[3] else METRES[match[1] or "cm"] / G

@@ -37,8 +37,8 @@ def read_hazard(
     `site` is a name, a number from 1, or a longitude and latitude. `imt`, such as "SA(1.0)",
     chooses a measure, or declares that of a curve that states none.
     """
-    found = curves_at(file, site, Ordinate(values, investigation_time))
-    return for_measure(found, parse_measure(imt) if imt else None)
+    curves = curves_at(file, site, Ordinate(values, investigation_time))
+    return for_measure(curves, parse_measure(imt) if imt else None)
 
 
 def curves_at(
@@ -54,29 +54,29 @@ def curves_at(
     if given.years and given.values not in (None, "probability"):
         raise InputError("An investigation time goes with probabilities only. Leave it out.")
     paths = [file] if isinstance(file, str | Path) else file
-    found = [entry for path in paths for entry in entries(Path(path), given)]
-    chosen = _choose(list(dict.fromkeys(entry.site for entry in found)), site, found[0].source)
-    return [entry for entry in found if entry.site == chosen]
+    curves = [entry for path in paths for entry in entries(Path(path), given)]
+    chosen = _choose(list(dict.fromkeys(entry.site for entry in curves)), site, curves[0].source)
+    return [entry for entry in curves if entry.site == chosen]
 
 
-def for_measure(found: list[Entry], wanted: Measure | None) -> Tabulated:
+def for_measure(curves: list[Entry], wanted: Measure | None) -> Tabulated:
     """The curve for a measure, interpolated between periods if need be."""
-    source = " and ".join(dict.fromkeys(entry.source for entry in found))
-    held = ", ".join(str(entry.measure or "an unnamed measure") for entry in found)
-    fitting = [e for e in found if not (wanted and e.measure) or e.measure.agrees_with(wanted)]
+    source = " and ".join(dict.fromkeys(entry.source for entry in curves))
+    held = ", ".join(str(entry.measure or "an unnamed measure") for entry in curves)
+    fitting = [e for e in curves if not (wanted and e.measure) or e.measure.agrees_with(wanted)]
     fitting = [entry for entry in fitting if entry.measure == wanted] or fitting
     if len(fitting) == 1:
         stated = fitting[0].measure
         return _table(fitting[0], stated if stated and stated.period else wanted or stated)
     if fitting:
         raise InputError(
-            f"{source} holds {len(found)} curves: {held}. Choose a measure with --imt, or imt = "
+            f"{source} holds {len(curves)} curves: {held}. Choose a measure with --imt, or imt = "
             "under [hazard], and keep one curve for each."
         )
     if wanted and wanted.period:
         periods = {
             entry.measure.period: entry
-            for entry in found
+            for entry in curves
             if entry.measure and entry.measure.kind == wanted.kind and entry.measure.period
         }
         shorter = max((period for period in periods if period < wanted.period), default=None)

@@ -112,8 +112,8 @@ class HazardSource(Table):
     def _read(self, study_file: Path, wanted: Measure, periods: Sequence[float] | None) -> Hazard:
         names = (self.file,) if isinstance(self.file, str) else self.file or ()
         paths = [study_file.parent / Path(name.replace("\\", "/")).expanduser() for name in names]
-        found = curves_at(paths, self.site, Ordinate(self.values, self.investigation_time))
-        curve = for_measure(found, wanted)
+        curves = curves_at(paths, self.site, Ordinate(self.values, self.investigation_time))
+        curve = for_measure(curves, wanted)
         if wanted.kind == "sa_avg" and periods is not None and len(periods) and not self.imt:
             warnings.warn(
                 f"{paths[0]} does not list the periods that it averages. They must be the study's "

@@ -1,7 +1,7 @@
 """Proxy-guided sampling: each batch of runs goes where it most narrows the annual rate.
 
 The aim is the rate that a full IDA on the same records would give. Every run bounds one record's
-capacity, and the capacities are filled in between their bounds by `Belief`.
+capacity, and the capacities are filled in between their bounds by `CapacityPosterior`.
 """
 
 from collections import Counter
@@ -14,10 +14,8 @@ from numpy.typing import NDArray
 from sidesway.errors import InputError
 from sidesway.fragility import Lognormal
 from sidesway.hazard import Hazard
-from sidesway.methods.belief import Belief
-from sidesway.methods.ida import bracket
-from sidesway.methods.plan import Observation, Plan, Request
-from sidesway.methods.pool import (
+from sidesway.methods.capacity_posterior import CapacityPosterior
+from sidesway.methods.estimates import (
     RateEstimate,
     ceilings,
     counted,
@@ -25,6 +23,8 @@ from sidesway.methods.pool import (
     log_capacities,
     tidy,
 )
+from sidesway.methods.ida import bracket
+from sidesway.methods.plan import Observation, Plan, Request
 from sidesway.outcome import Outcome
 from sidesway.risk import annual_rate, target_median
 from sidesway.units import FloatArray
@@ -67,11 +67,11 @@ def adaptive(
         logs = np.full(len(records), np.log(hazard.intensity(_USUAL_RATE)))
         notes.append("The proxy never collapsed, so the runs were placed without it.")
     rng = np.random.default_rng(seed)
-    belief, top = Belief(logs, rng), ceilings(records, ceiling)
+    posterior, top = CapacityPosterior(logs, rng), ceilings(records, ceiling)
     limit = budget or (np.inf if precision else BUDGET)
     seen: list[Observation] = []
     while True:
-        capacities = belief.sample(_log_bounds(records, seen), _MODELS, _EACH)
+        capacities = posterior.sample(_log_bounds(records, seen), _MODELS, _EACH)
         if len(seen) >= limit or (precision and _precise(capacities, hazard, seen, precision)):
             break
         levels = np.quantile(capacities[:, :4].reshape(-1, len(records)), _QUANTILES, axis=0).T
@@ -82,7 +82,7 @@ def adaptive(
             notes.append(f"The plan stopped after {len(seen)} runs: no other could tell it more.")
             break
         seen += yield [Request(records[i], tidy(min(np.exp(at), top[i]))) for i, at in picks]
-    return _conclude(records, seen, belief, logs, top, hazard, precision, notes, rng)
+    return _conclude(records, seen, posterior, logs, top, hazard, precision, notes, rng)
 
 
 def _check(records: int, budget: int | None, precision: float | None, batch: int) -> None:
@@ -135,6 +135,41 @@ def _influence(capacities: FloatArray, hazard: Hazard) -> FloatArray:
     return (by_mean * offset + by_variance * offset**2) / capacities.shape[-1]
 
 
+class _Candidates:
+    """The outcomes of runs that could be made, for each record and level, as random variables.
+
+    An outcome tells of its own record, and through the model of every other.
+    """
+
+    def __init__(self, capacities: FloatArray, levels: FloatArray, hazard: Hazard) -> None:
+        influence = _influence(capacities, hazard)  # model, draw, record
+        typical = influence.mean(axis=1, keepdims=True)
+        log_rates = typical.sum(axis=2)[:, 0]  # of each model, less a constant
+        collapses = capacities[..., None] < levels
+        chance = collapses.mean(axis=1)  # model, record, level
+        root_models = np.sqrt(len(chance))
+        self._deviation = (chance - chance.mean(axis=0)) / root_models
+        within = np.einsum("mer,merl->rl", influence - typical, collapses) / influence[..., 0].size
+        between = np.tensordot(log_rates - log_rates.mean(), self._deviation, 1) / root_models
+        self.covariance = within + between  # with ln(rate)
+        self.variance = chance.mean(axis=0) * (1 - chance.mean(axis=0))
+        self._factors: list[FloatArray] = []  # Cholesky columns of the runs chosen so far
+
+    def gain(self) -> FloatArray:
+        """The variance of ln(rate) that each outcome explains."""
+        return self.covariance**2 / np.maximum(self.variance, 1e-3)
+
+    def condition_on(self, record: int, level: int) -> None:
+        """Take what this run will tell off the rest, so that a batch asks no question twice."""
+        at = record, level
+        spread = np.sqrt(max(self.variance[at], 1e-3))
+        shared = np.tensordot(self._deviation[:, record, level], self._deviation, 1)
+        factor = (shared - sum(earlier * earlier[at] for earlier in self._factors)) / spread
+        self._factors.append(factor)
+        self.covariance = self.covariance - factor * self.covariance[at] / spread
+        self.variance = self.variance - factor**2
+
+
 def _choose(
     capacities: FloatArray,
     levels: FloatArray,
@@ -142,33 +177,16 @@ def _choose(
     hazard: Hazard,
     size: int,
 ) -> list[tuple[int, float]]:
-    """The records and log intensities whose outcomes explain most of the variance of ln(rate).
-
-    An outcome tells of its own record, and through the model of every other. After each pick,
-    what it will tell is taken off the rest, so that a batch does not ask one question twice.
-    """
-    influence = _influence(capacities, hazard)
-    typical = influence.mean(axis=1, keepdims=True)
-    whole = typical.sum(axis=2)[:, 0]
-    collapses = capacities[..., None] < levels
-    chance = collapses.mean(axis=1)  # for each model, record and level
-    swing = (chance - chance.mean(axis=0)) / np.sqrt(len(chance))
-    own = np.einsum("mer,merl->rl", influence - typical, collapses) / influence[..., 0].size
-    covariance = own + np.tensordot(whole - whole.mean(), swing, 1) / np.sqrt(len(chance))
-    variance = chance.mean(axis=0) * (1 - chance.mean(axis=0))
-    allowed = allowed & (variance > 0.01)
+    """The records and log intensities whose outcomes explain most of the variance of ln(rate)."""
+    candidates = _Candidates(capacities, levels, hazard)
+    allowed = allowed & (candidates.variance > 0.01)
     picks: list[tuple[int, float]] = []
-    told: list[FloatArray] = []
     while len(picks) < size and allowed.any():
-        gain = np.where(allowed, covariance**2 / np.maximum(variance, 1e-3), -1.0)
-        record, level = at = np.unravel_index(gain.argmax(), gain.shape)
-        picks.append((int(record), float(levels[at])))
+        best = int(np.where(allowed, candidates.gain(), -1.0).argmax())
+        record, level = divmod(best, allowed.shape[1])
+        picks.append((record, float(levels[record, level])))
         allowed[record] = False
-        spread = np.sqrt(max(variance[at], 1e-3))
-        shared = np.tensordot(swing[:, record, level], swing, 1)
-        told.append((shared - sum(earlier * earlier[at] for earlier in told)) / spread)
-        covariance = covariance - told[-1] * covariance[at] / spread
-        variance = variance - told[-1] ** 2
+        candidates.condition_on(record, level)
     return picks
 
 
@@ -207,7 +225,7 @@ def _population(capacities: FloatArray, rng: np.random.Generator) -> Lognormal:
 def _conclude(
     records: Sequence[str],
     seen: Sequence[Observation],
-    belief: Belief,
+    posterior: CapacityPosterior,
     proxy: FloatArray,
     top: FloatArray,
     hazard: Hazard,
@@ -229,7 +247,7 @@ def _conclude(
         return Adaptive(**fields, precision=None, correlation=None, brackets=brackets)
 
     def sample(undecided: Outcome | None) -> FloatArray:
-        return belief.sample(
+        return posterior.sample(
             _log_bounds(records, counted(seen, undecided)), 4 * _MODELS, _EACH // 4
         )
 

@@ -8,8 +8,7 @@ import numpy as np
 from sidesway.errors import InputError
 from sidesway.fragility import Lognormal, fit_stripes_batch
 from sidesway.hazard import Hazard
-from sidesway.methods.plan import Observation, Plan, Request
-from sidesway.methods.pool import (
+from sidesway.methods.estimates import (
     USUAL_BETA,
     RateEstimate,
     Stripe,
@@ -19,6 +18,7 @@ from sidesway.methods.pool import (
     log_capacities,
     tidy,
 )
+from sidesway.methods.plan import Observation, Plan, Request
 from sidesway.outcome import Outcome
 from sidesway.risk import annual_rate, intensity_at_share
 from sidesway.units import FloatArray
@@ -60,13 +60,13 @@ def e2sa(
     """
     if not 0 < ratio < np.inf:
         raise InputError(f"N_H/N_L must be above 0, as 0.45; found {ratio}.")
-    pool = _Pool(records, proxy, ceiling, seed)
+    ring = _RecordRing(records, proxy, ceiling, seed)
     first = _first_guess(guess, proxy)
     high, low = _split(runs, [ratio, 1.0])
-    upper = yield pool.stripe(intensity_at_share(hazard, first, HIGH_SHARE), high)
+    upper = yield ring.stripe(intensity_at_share(hazard, first, HIGH_SHARE), high)
     updated = _fit(upper, first.beta) if _any_decided(upper) else first
-    lower = yield pool.stripe(intensity_at_share(hazard, updated, LOW_SHARE), low)
-    return _conclude([upper, lower], first, hazard, pool)
+    lower = yield ring.stripe(intensity_at_share(hazard, updated, LOW_SHARE), low)
+    return _conclude([upper, lower], first, hazard, ring)
 
 
 def plain_stripes(
@@ -83,16 +83,16 @@ def plain_stripes(
     """Equal stripes, all placed by the guess and run at once, from 70% to 35% of its rate."""
     if stripes < 2:
         raise InputError(f"A fragility needs at least 2 stripes; found {stripes}.")
-    pool = _Pool(records, proxy, ceiling, seed)
+    ring = _RecordRing(records, proxy, ceiling, seed)
     first = _first_guess(guess, proxy)
     levels = intensity_at_share(hazard, first, np.linspace(HIGH_SHARE, LOW_SHARE, stripes))
     sizes = _split(runs, [1.0] * stripes)
-    wanted = [pool.stripe(im, size) for im, size in zip(levels, sizes, strict=True)]
+    wanted = [ring.stripe(im, size) for im, size in zip(levels, sizes, strict=True)]
     seen = iter((yield [request for stripe in wanted for request in stripe]))
-    return _conclude([[next(seen) for _ in stripe] for stripe in wanted], first, hazard, pool)
+    return _conclude([[next(seen) for _ in stripe] for stripe in wanted], first, hazard, ring)
 
 
-class _Pool:
+class _RecordRing:
     """The records in a ring, from which each stripe takes the next stretch.
 
     The ring is entered at random, so every record that can reach a stripe is equally likely to be
@@ -191,8 +191,8 @@ def _two_sided(tally: FloatArray) -> FloatArray:
 def _fit(seen: Sequence[Observation], beta: float, undecided: Outcome | None = None) -> Lognormal:
     """Maximum likelihood with a prior on β alone, so that the guessed median leaves no trace."""
     im, runs, collapses = _two_sided(_tally(seen, undecided))
-    found = fit_stripes_batch(im, runs, collapses, (beta, _BETA_SPREAD))
-    return Lognormal(found.median[0], found.beta[0])
+    fitted = fit_stripes_batch(im, runs, collapses, (beta, _BETA_SPREAD))
+    return Lognormal(fitted.median[0], fitted.beta[0])
 
 
 def _two_point(tally: FloatArray) -> Lognormal | None:
@@ -208,7 +208,9 @@ def _two_point(tally: FloatArray) -> Lognormal | None:
     return Lognormal(np.exp(log_median), beta) if abs(log_median) < 700 else None
 
 
-def _draws(tally: FloatArray, beta: float, worth: float, rng: np.random.Generator) -> Lognormal:
+def _draws(
+    tally: FloatArray, beta: float, independence: float, rng: np.random.Generator
+) -> Lognormal:
     """From the posterior, on a grid of ln β and of the probit at the stripes' centre."""
     from scipy.special import log_ndtr, ndtri, softmax
 
@@ -216,26 +218,26 @@ def _draws(tally: FloatArray, beta: float, worth: float, rng: np.random.Generato
     centre = np.average(np.log(im), weights=runs)
     prior_z, step_z = np.linspace(-5, 5, 51, retstep=True)
     offsets, step = np.linspace(-1, 1, 81, retstep=True)
-    width = min(3.0, 14 / np.sqrt(worth * runs.sum()) + 0.5)
+    width = min(3.0, 14 / np.sqrt(independence * runs.sum()) + 0.5)
     probits = ndtri(collapses.sum() / runs.sum()) + width * offsets
     betas = beta * np.exp(_BETA_SPREAD * prior_z)
     z = probits[:, None] + ((np.log(im) - centre) / betas[:, None])[:, None]
     likelihood = log_ndtr(z) @ collapses + log_ndtr(-z) @ (runs - collapses)
-    mass = softmax(worth * likelihood - prior_z[:, None] ** 2 / 2)
+    mass = softmax(independence * likelihood - prior_z[:, None] ** 2 / 2)
     row, column = np.unravel_index(rng.choice(mass.size, _DRAWS, p=mass.ravel()), mass.shape)
     across, along = rng.random((2, _DRAWS)) - 0.5
     drawn = betas[row] * np.exp(_BETA_SPREAD * step_z * across)
     return Lognormal(np.exp(centre - drawn * (probits[column] + width * step * along)), drawn)
 
 
-def _worth(seen: Sequence[Observation]) -> float:
+def _independence(seen: Sequence[Observation]) -> float:
     """What a run is worth beside an independent one; those of one record correlate by about ½."""
     _, repeats = np.unique([run.record for run in seen if run.outcome.decided], return_counts=True)
     return float(repeats.sum() / (repeats * (1 + (repeats - 1) / 2)).sum())
 
 
 def _conclude(
-    stripes: Sequence[Sequence[Observation]], guess: Lognormal, hazard: Hazard, pool: _Pool
+    stripes: Sequence[Sequence[Observation]], guess: Lognormal, hazard: Hazard, ring: _RecordRing
 ) -> StripeEstimate:
     seen = [run for stripe in stripes for run in stripe]
     literal = None
@@ -245,13 +247,13 @@ def _conclude(
         fields = estimate_fields(
             hazard,
             seen,
-            pool.notes + _caveats(tally, len(stripes) == 2 and literal is None),
+            ring.notes + _caveats(tally, len(stripes) == 2 and literal is None),
             fit=lambda undecided: _fit(seen, guess.beta, undecided),
-            draws=_draws(tally, guess.beta, _worth(seen), pool.rng),
+            draws=_draws(tally, guess.beta, _independence(seen), ring.rng),
         )
     else:
         fields = estimate_fields(
-            hazard, seen, [*pool.notes, "No run was decided: there is no estimate."]
+            hazard, seen, [*ring.notes, "No run was decided: there is no estimate."]
         )
     return StripeEstimate(
         **fields,

@@ -8,8 +8,8 @@ import numpy as np
 
 from sidesway.errors import InputError
 from sidesway.hazard import Hazard
+from sidesway.methods.estimates import USUAL_BETA, Stripe, ceilings, log_capacities, tidy
 from sidesway.methods.plan import Observation, Plan, Request
-from sidesway.methods.pool import USUAL_BETA, Stripe, ceilings, log_capacities, tidy
 from sidesway.risk import target_median
 
 Verdict = Literal["safe", "not safe", "undecided"]
@@ -71,10 +71,10 @@ def three_r(
     whole_set: bool = False,
 ) -> Plan[Check]:
     """Run the 7 records that the proxy picks, or the whole set, at the characteristic intensity."""
-    found = yield from sweep(
+    swept = yield from sweep(
         records, hazard, [target_rate], proxy=proxy, ceiling=ceiling, beta=beta, whole_set=whole_set
     )
-    return found.checks[0]
+    return swept.checks[0]
 
 
 def sweep(

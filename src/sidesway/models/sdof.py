@@ -57,6 +57,11 @@ class Sdof(Table):
         return 2 * math.pi / self.period
 
     @property
+    def dashpot(self) -> float:
+        """For a mass of 1 kg."""
+        return 2 * self.damping * self.omega
+
+    @property
     def spring(self) -> Spring:
         """The spring for a mass of 1 kg."""
         stiffness, strength = self.omega**2, self.yield_g * G

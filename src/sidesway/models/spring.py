@@ -1,9 +1,24 @@
 """The force-deformation rule of a hinge or an oscillator, the same in both directions."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
+
+from sidesway.units import FloatArray
 
 Hysteresis = Literal["bilinear", "takeda", "imk-bilinear", "imk-peak-oriented", "imk-pinching"]
+
+# The rule that is nearest to each of OpenSees' materials, for a proxy. Any other is peak-oriented.
+NEAREST_RULE: dict[str, Hysteresis] = {
+    "IMKBilin": "imk-bilinear",
+    "Bilin": "imk-bilinear",
+    "Steel01": "imk-bilinear",
+    "Steel02": "imk-bilinear",
+    "IMKPinching": "imk-pinching",
+    "ModIMKPinching": "imk-pinching",
+    "Hysteretic": "takeda",
+}
 
 NO_DETERIORATION = 1e9  # OpenSees reads 0 as "off" only for some exponents
 
@@ -45,3 +60,33 @@ class Spring:
             (cap, self.cap_strength),
             (cap + self.post_capping * (1 - floor / self.cap_strength), floor),
         ]
+
+    def backbone(self, deformation: FloatArray) -> FloatArray:
+        """The force under a push in one direction."""
+        force = np.interp(deformation, *np.transpose([(0.0, 0.0), *self.corners()]))
+        return force * (deformation < self.ultimate) if self.hysteresis.startswith("imk") else force
+
+    def material(self, tag: int) -> list[Any]:
+        """The arguments of OpenSees' `uniaxialMaterial`."""
+        if self.hysteresis == "bilinear":
+            return ["Steel01", tag, self.strength, self.stiffness, self.hardening]
+        if self.hysteresis == "takeda":
+            points = [value for at, force in self.corners() for value in (force, at)]
+            mirrored = [-value for value in points]
+            return ["Hysteretic", tag, *points, *mirrored, 1.0, 1.0, 0.0, 0.0, self.unloading]
+
+        backbone = [
+            self.plastic,
+            self.post_capping,
+            self.ultimate,
+            self.strength,
+            self.cap_strength / self.strength,
+            self.residual,
+        ]
+        name, modes, extra = {
+            "imk-bilinear": ("IMKBilin", 3, ()),
+            "imk-peak-oriented": ("IMKPeakOriented", 4, ()),
+            "imk-pinching": ("IMKPinching", 4, self.pinching),
+        }[self.hysteresis]
+        cyclic = [self.deterioration] * modes + [1.0] * modes + [1.0, 1.0]
+        return [name, tag, self.stiffness, *backbone, *backbone, *cyclic, *extra]

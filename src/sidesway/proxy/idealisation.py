@@ -10,7 +10,7 @@ import numpy as np
 from sidesway.errors import InputError, SideswayWarning
 from sidesway.models.sdof import Sdof
 from sidesway.models.spring import Hysteresis
-from sidesway.proxy.pushover import Curve, Pushover
+from sidesway.runs.pushover import Curve, Pushover
 from sidesway.units import FloatArray, G
 
 _SECANT = 0.6  # of the peak strength: past cracking, short of yield
@@ -127,14 +127,14 @@ def _fit(x: FloatArray, force: FloatArray, capped: bool) -> tuple[_Backbone, flo
 
     def refined(*start: float) -> tuple[_Backbone, float]:
         bounds = lower[: len(start)], upper[: len(start)]
-        found = least_squares(
+        optimum = least_squares(
             lambda values: weights * (_Backbone(*values).force(x) - force),
             np.clip(start, *bounds),
             bounds=bounds,
             x_scale="jac",
             max_nfev=60,
         )
-        backbone = _Backbone(*found.x.tolist())
+        backbone = _Backbone(*optimum.x.tolist())
         return backbone, math.sqrt(np.mean((backbone.force(x) - force) ** 2))
 
     fits = [refined(0.9, 0.01)]

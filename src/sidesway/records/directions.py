@@ -29,8 +29,8 @@ def orientation(label: str) -> Literal["horizontal", "vertical", "unknown"]:
 def from_name(name: str) -> tuple[str, str]:
     """A file's name as its recording and its direction, which is "" if it gives none."""
     bare = re.sub(r"[-_. ]acc(el\w*)?$", "", name, flags=re.IGNORECASE)
-    found = _ENDING.fullmatch(bare) or _PEER_ENDING.fullmatch(bare)
-    recording, direction = (found[1].rstrip("-_. "), found[2]) if found else (name, "")
+    match = _ENDING.fullmatch(bare) or _PEER_ENDING.fullmatch(bare)
+    recording, direction = (match[1].rstrip("-_. "), match[2]) if match else (name, "")
     if numbered := _SEQUENCE_NUMBER.fullmatch(bare):
         return numbered[1], numbered[2] or direction
     return recording, direction

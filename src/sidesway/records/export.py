@@ -17,12 +17,15 @@ _UNITS |= {"sa": "g", "sa_avg": "g"}
 
 def describe(record: Record, period: float | None = None) -> dict[str, Any]:
     """All that is known of a record, with the unit at the end of each measure's name."""
-    found = measures(record, period)
+    measured = measures(record, period)
     return {
         "name": record.name,
         "dt": record.dt,
         "points": record.points,
-        **{f"{name}_{_UNITS[name]}" if name in _UNITS else name: found[name] for name in found},
+        **{
+            f"{name}_{_UNITS[name]}" if name in _UNITS else name: measured[name]
+            for name in measured
+        },
         "orientation": record.orientation,
         "event": record.event,
         "recording": record.recording,

@@ -50,11 +50,11 @@ def measures(
     With a period, also sa and sa_avg (g), and sa_ratio.
     """
     each = [_ground_measures(record) for record in _horizontals(motion_or_record)]
-    found = {name: _geometric_mean([one[name] for one in each]) for name in each[0]}
+    means = {name: _geometric_mean([one[name] for one in each]) for name in each[0]}
     if period is not None:
         sa, sa_avg = (intensity(motion_or_record, m, period, damping) for m in ("sa", "sa_avg"))
-        found |= {"sa": sa, "sa_avg": sa_avg, "sa_ratio": sa / sa_avg if sa_avg else np.nan}
-    return found
+        means |= {"sa": sa, "sa_avg": sa_avg, "sa_ratio": sa / sa_avg if sa_avg else np.nan}
+    return means
 
 
 def ground_motion(record: Record) -> tuple[FloatArray, FloatArray]:

@@ -18,15 +18,15 @@ def stem(path: PurePosixPath) -> str:
     return _EXTENSION.sub("", path.name) or path.name
 
 
-def unique(found: list[tuple[PurePosixPath, Record]]) -> list[Record]:
+def unique(located: list[tuple[PurePosixPath, Record]]) -> list[Record]:
     """Where names clash, put the folder before them, then the file name, then a number."""
-    names = _distinct([(path, record.name) for path, record in found])
+    names = _distinct([(path, record.name) for path, record in located])
     # Files of one recording lie side by side; the same label in another folder is another one.
-    keys = list(dict.fromkeys((path.parent / "-", record.recording) for path, record in found))
+    keys = list(dict.fromkeys((path.parent / "-", record.recording) for path, record in located))
     recordings = dict(zip(keys, _distinct(keys), strict=True))
     return [
         replace(record, name=name, recording=recordings[path.parent / "-", record.recording])
-        for name, (path, record) in zip(names, found, strict=True)
+        for name, (path, record) in zip(names, located, strict=True)
     ]
 
 

@@ -73,8 +73,10 @@ def _from_package(name: str) -> list[Record]:
 
 def _properties(row: Any) -> dict[str, Any]:
     kinds = ((float, _NUMBERS), (int, _WHOLE_NUMBERS), (str, _TEXTS))
-    found = {ours: kind(row[theirs]) for kind, names in kinds for ours, theirs in names.items()}
-    return found | {"mechanism": row.FaultType.lower()}
+    properties = {
+        ours: kind(row[theirs]) for kind, names in kinds for ours, theirs in names.items()
+    }
+    return properties | {"mechanism": row.FaultType.lower()}
 
 
 def _cache_folder() -> Path:

@@ -44,17 +44,17 @@ def read_all(
         for path, named in paths(pattern, folder):
             files.setdefault(path.resolve(), (path, named))
     records, skipped = [], []
-    for found in (found for path, named in files.values() for found in contents(path, named)):
+    for content in (content for path, named in files.values() for content in contents(path, named)):
         try:
-            channels = formats.channels(found.data, str(found.path))
-            if not found.named:
-                _refuse_lists(channels, found.path)
+            channels = formats.channels(content.data, str(content.path))
+            if not content.named:
+                _refuse_lists(channels, content.path)
         except NotARecordError as error:
-            if found.named:
+            if content.named:
                 raise
             skipped.append(str(error))
         else:
-            records += [(found.path, r) for r in _records(channels, found.path, dt, units)]
+            records += [(content.path, r) for r in _records(channels, content.path, dt, units)]
     if not records:
         raise InputError(skipped[0] if skipped else f"{next(iter(files))} holds no records.")
     if skipped:

@@ -115,8 +115,8 @@ def _best_set(
     values, vectors = np.linalg.eigh(target.covariance)
     root = vectors * np.sqrt(values.clip(0)) @ vectors.T
     simulated = target.mean + rng.standard_normal((_STARTS, count, len(root))) @ root
-    found = [_improve(logs, _nearest(logs, spectra), target) for spectra in simulated]
-    return min(found)[1]
+    candidates = [_improve(logs, _nearest(logs, spectra), target) for spectra in simulated]
+    return min(candidates)[1]
 
 
 def _nearest(logs: FloatArray, simulated: FloatArray) -> list[int]:

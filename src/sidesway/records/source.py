@@ -67,14 +67,14 @@ class RecordSource(Table):
         try:
             records = self._chosen(self._records(Path(study_file).parent))
             refuse_hidden_verticals(records)
-            found = motions(records, self.components)
-            if not found:
+            pool = motions(records, self.components)
+            if not pool:
                 raise InputError(f'"{records[0].name}" is a vertical. Give horizontal records.')
-            found = subset(found, self.where, period)
+            pool = subset(pool, self.where, period)
         except InputError as error:
             raise InputError(f"{study_file}, [records]: {error}") from None
-        warn_of_repeats(found)
-        return found
+        warn_of_repeats(pool)
+        return pool
 
     def _records(self, folder: Path) -> list[Record]:
         return (

@@ -53,10 +53,10 @@ def _values(motions: list[Motion], key: str, period: float | None) -> dict[Motio
 
 
 def _measure(motion: Motion, key: str, period: float | None) -> float:
-    found = measures(motion, period if key in _SPECTRAL else None)
+    measured = measures(motion, period if key in _SPECTRAL else None)
     if key == "pgd_pgv":
-        return found["pgd"] / found["pgv"] if found["pgv"] else math.nan
-    return found[key]
+        return measured["pgd"] / measured["pgv"] if measured["pgv"] else math.nan
+    return measured[key]
 
 
 def _meets(value: Any, wanted: Any, key: str) -> bool:

@@ -16,7 +16,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     title: str
     columns: Sequence[Column]
     rows: Sequence[Mapping[Any, Any]]
@@ -56,15 +56,15 @@ class Listing(NamedTuple):
     text: str
 
 
-Block = Figure | Table | Facts | Listing
+Block = Figure | DataTable | Facts | Listing
 
 
-class Section(NamedTuple):
+class Chapter(NamedTuple):
     title: str
     blocks: Sequence[Block]
 
 
-class Result(NamedTuple):
+class KeyFigure(NamedTuple):
     """One of the large numbers at the top."""
 
     label: str
@@ -79,12 +79,12 @@ class Opening:
 
     title: str
     subtitle: str
-    results: Sequence[Result] = ()
+    results: Sequence[KeyFigure] = ()
     verdict: str = ""
     tone: str = ""  # of the verdict: good, bad or unsure
     remarks: Sequence[str] = ()
     cautions: Sequence[str] = ()
-    blocks: Sequence[Table | Facts] = ()
+    blocks: Sequence[DataTable | Facts] = ()
 
 
 def in_rows(blocks: Sequence[Block]) -> Iterator[Sequence[Block]]:
@@ -99,7 +99,7 @@ def in_rows(blocks: Sequence[Block]) -> Iterator[Sequence[Block]]:
 
 
 def _is_wide(block: Block) -> bool:
-    if isinstance(block, Table):
+    if isinstance(block, DataTable):
         return block.long or len(block.filled) > 5
     return isinstance(block, Listing)
 

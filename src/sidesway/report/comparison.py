@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sidesway.engines import ENGINES
 from sidesway.errors import InputError
-from sidesway.report.blocks import Block, Column, Opening, Section, Table
+from sidesway.report.blocks import Block, Chapter, Column, DataTable, Opening
 from sidesway.report.figure import Figure
 from sidesway.report.marks import BLUE, Axis, Guide, Line, Points, bundle, style
 from sidesway.report.opening import rule_of, verdict_of
@@ -17,7 +18,7 @@ from sidesway.report.page import Page
 from sidesway.report.sections.fragility import PROBABILITY, fitted_line, reach
 from sidesway.report.sections.risk import hazard_range, rate_axis
 from sidesway.report.view import View
-from sidesway.report.wording import ENGINES, count, number, percent, scientific, span
+from sidesway.report.wording import count, number, percent, scientific, span
 from sidesway.store.results import StoredResults
 
 Study = str | Path | StoredResults
@@ -77,25 +78,25 @@ class Comparison(Page):
             title="Studies compared",
             subtitle=" · ".join(self._views),
             cautions=self.differences,
-            blocks=[Table("Results", _RESULTS, rows), Table("Basis", _BASIS, rows)],
+            blocks=[DataTable("Results", _RESULTS, rows), DataTable("Basis", _BASIS, rows)],
         )
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[Chapter]:
         warned = [
             {"study": name, "caution": caution}
             for name, view in self._views.items()
             for caution in view.summary["warnings"]
         ]
         columns = [Column("study", "Study"), Column("caution", "Caution")]
-        cautions = [Table("What should lower trust in each", columns, warned)] if warned else []
-        return [Section("Fragility and risk", list(self._plots())), Section("Cautions", cautions)]
+        cautions = [DataTable("What should lower trust in each", columns, warned)] if warned else []
+        return [Chapter("Fragility and risk", list(self._plots())), Chapter("Cautions", cautions)]
 
     def _plots(self) -> Iterator[Block]:
         if (rated := self.table[self.table["annual_rate"] > 0]).size:
             yield _rates(rated)
         by_measure: dict[Any, list[_Series]] = {}
         for place, (name, view) in enumerate(self._views.items()):
-            label = name + " (kernel)" * bool(view.stamp)
+            label = name + f" ({view.engine.name})" * bool(view.stamp)
             by_measure.setdefault(_measure(view), []).append((view, (label, *style(place))))
         for place, series in enumerate(by_measure.values(), 1):
             ending = f"_{place}" * (place > 1)
@@ -153,7 +154,7 @@ def _row(view: View) -> dict[str, Any]:
     fitted, risk, runs = summary["fragility"], summary["risk"], summary["runs"]
     low, high = risk["annual_rate_interval"] or (None, None)
     return {
-        "method": view.method,
+        "method": view.summary["method"],
         "engine": summary["engine"],
         "rule": summary["collapse"]["rule"],
         "period": summary["period"],
@@ -176,18 +177,16 @@ def _row(view: View) -> dict[str, Any]:
 def _rates(rows: pd.DataFrame) -> Figure:
     places, names = np.arange(len(rows))[::-1], rows["study"].tolist()
     ends = rows[["annual_rate_low", "annual_rate_high"]].to_numpy()
-    kernel = (rows["engine"] == "kernel").to_numpy()
     marks: list[Any] = [
         Guide("x", target, f"Target, {scientific(target)}", "dash")
         for target in rows["target_rate"].dropna().unique()
     ]
     marks.append(bundle(zip(names, ends, np.c_[places, places], strict=True), "Interval", BLUE, 2))
-    for engine, own in (("opensees", ~kernel), ("kernel", kernel)):
+    for engine in ENGINES.values():
+        own = (rows["engine"] == engine.name).to_numpy()
         x, notes = rows["annual_rate"][own], rows["study"][own].tolist()
-        hollow = engine == "kernel"
-        marks.append(
-            Points(x, places[own], ENGINES[engine], BLUE, "circle", 10, hollow, notes=notes)
-        )
+        hollow = not engine.is_reference
+        marks.append(Points(x, places[own], engine.label, BLUE, "circle", 10, hollow, notes=notes))
     return Figure(
         "rates",
         "Annual rate of collapse",

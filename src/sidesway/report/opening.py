@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sidesway.report.blocks import Facts, Opening, Result
+from sidesway.report.blocks import Facts, KeyFigure, Opening
 from sidesway.report.view import View
 from sidesway.report.wording import (
-    ENGINES,
-    METHODS,
     at_most,
     count,
     counted,
@@ -17,6 +15,7 @@ from sidesway.report.wording import (
     span,
 )
 from sidesway.risk import probability
+from sidesway.summary import StudySummary
 
 _TONES = {"meets": "good", "safe": "good", "misses": "bad", "not safe": "bad"}
 _MOST_CAUTIONS = 20
@@ -28,13 +27,13 @@ def opening(view: View) -> Opening:
         counted(len(view.results.records), "record"),
         counted(summary["runs"]["total"], "run"),
     ]
-    if view.method == "sequence":
+    if view.method.staged:
         counts[1] = counted(summary["runs"]["total"], "stage")
     if view.varied:
         counts.insert(0, counted(len(view.results.inputs["variants"]), "variant"))
     return Opening(
         title=summary["title"],
-        subtitle=" · ".join([METHODS[view.method], *counts, ENGINES[summary["engine"]]]),
+        subtitle=" · ".join([view.method.label, *counts, view.engine.label]),
         results=list(_results(view)),
         verdict=_verdict(view),
         tone=_TONES.get(verdict_of(summary) or "", "unsure"),
@@ -44,11 +43,11 @@ def opening(view: View) -> Opening:
     )
 
 
-def verdict_of(summary: dict[str, Any]) -> str | None:
+def verdict_of(summary: StudySummary) -> str | None:
     return summary.get("verdict") or summary["risk"].get("verdict")
 
 
-def rule_of(summary: dict[str, Any]) -> str:
+def rule_of(summary: StudySummary) -> str:
     collapse = summary["collapse"]
     return {
         "energy": "energy: gravity's work exceeds the input energy",
@@ -58,16 +57,16 @@ def rule_of(summary: dict[str, Any]) -> str:
 
 
 def _verdict(view: View) -> str:
-    found, target = verdict_of(view.summary), view.summary["risk"]["target_rate"]
+    verdict, target = verdict_of(view.summary), view.summary["risk"]["target_rate"]
     if not target:
         return ""
     aim = f"the target of {scientific(target)} collapses a year"
-    if not found:
+    if not verdict:
         return f"No verdict on {aim}: there is no annual rate."
-    return f"{found.capitalize()}{', against' if view.method == '3r' else ''} {aim}."
+    return f"{verdict.capitalize()}{', against' if view.method.gives_verdict else ''} {aim}."
 
 
-def _results(view: View) -> Iterator[Result]:
+def _results(view: View) -> Iterator[KeyFigure]:
     fitted, risk = view.summary["fragility"], view.summary["risk"]
 
     def within(ends: Any, form: Any = number) -> str:
@@ -75,54 +74,54 @@ def _results(view: View) -> Iterator[Result]:
 
     if (rate := risk["annual_rate"]) is not None:
         ends = risk["annual_rate_interval"]
-        yield Result("Annual rate of collapse", scientific(rate), "", within(ends, scientific))
+        yield KeyFigure("Annual rate of collapse", scientific(rate), "", within(ends, scientific))
         chances = ends and [end and probability(end) for end in ends]
         chance = percent(risk["probability_50yr"])
-        yield Result("Probability in 50 years", chance, "", within(chances, percent))
+        yield KeyFigure("Probability in 50 years", chance, "", within(chances, percent))
     if fitted["median"] is not None:
         median, ends = number(fitted["median"]), fitted["median_interval"]
-        yield Result(f"Median capacity, {view.measure}", median, view.unit, within(ends))
-        yield Result("Dispersion β", number(fitted["beta"]), "", within(fitted["beta_interval"]))
-    elif view.method == "3r":
+        yield KeyFigure(f"Median capacity, {view.measure}", median, view.unit, within(ends))
+        yield KeyFigure("Dispersion β", number(fitted["beta"]), "", within(fitted["beta_interval"]))
+    elif view.method.gives_verdict:
         yield from _of_check(view, view.summary["check"])
     else:
         yield from _of_runs(view)
 
 
-def _of_check(view: View, check: dict[str, Any]) -> Iterator[Result]:
+def _of_check(view: View, check: dict[str, Any]) -> Iterator[KeyFigure]:
     stripe = check["stripe"]
     fell, rule = len(stripe["collapsed"]), f"safe if under {check['threshold']:.0%} collapse"
-    yield Result("Records that collapsed", f"{fell} of {len(stripe['records'])}", "", rule)
-    yield Result(
+    yield KeyFigure("Records that collapsed", f"{fell} of {len(stripe['records'])}", "", rule)
+    yield KeyFigure(
         f"Checked at {view.measure}",
         number(stripe["im"]),
         view.unit,
         "the characteristic intensity",
     )
     needed = number(check["target_median"])
-    yield Result("Median capacity needed", needed, view.unit, "to just meet the target")
+    yield KeyFigure("Median capacity needed", needed, view.unit, "to just meet the target")
 
 
-def _of_runs(view: View) -> Iterator[Result]:
+def _of_runs(view: View) -> Iterator[KeyFigure]:
     """All that can be said without a fragility."""
-    runs, noun = view.runs, "Sequences" if view.method == "sequence" else "Runs"
-    ends = runs.drop_duplicates("series", keep="last") if view.method == "sequence" else runs
+    runs, noun = view.runs, "Sequences" if view.method.staged else "Runs"
+    ends = runs.drop_duplicates("series", keep="last") if view.method.staged else runs
     fell = int((ends["outcome"] == "collapsed").sum())
-    yield Result(f"{noun} that collapsed", f"{fell:,} of {len(ends):,}")
+    yield KeyFigure(f"{noun} that collapsed", f"{fell:,} of {len(ends):,}")
     stood, fallen = (runs[runs["outcome"] == end] for end in ("survived", "collapsed"))
     if len(fallen):
-        yield Result("Weakest collapse", number(fallen["im"].min()), view.unit, view.measure)
+        yield KeyFigure("Weakest collapse", number(fallen["im"].min()), view.unit, view.measure)
     if len(stood):
-        yield Result("Strongest survival", number(stood["im"].max()), view.unit, view.measure)
-        yield Result("Largest drift survived", percent(stood["peak_drift"].max()))
+        yield KeyFigure("Strongest survival", number(stood["im"].max()), view.unit, view.measure)
+        yield KeyFigure("Largest drift survived", percent(stood["peak_drift"].max()))
 
 
 def _remarks(view: View) -> Iterator[str]:
-    fitted, risk, runs = (view.summary[name] for name in ("fragility", "risk", "runs"))
+    fitted, risk, runs = view.summary["fragility"], view.summary["risk"], view.summary["runs"]
     if fitted["median"] is None:
-        told = view.method in ("3r", "sequence")
+        explained = view.method.no_fragility
         none = f"There is no {'pooled ' * view.varied}fragility. "
-        yield f"{'' if told else none}{fitted['reason']}"
+        yield f"{'' if explained else none}{fitted['reason']}"
     elif view.varied:
         yield "These figures pool the runs of all variants."
     yield from _ranges(view)
@@ -138,7 +137,7 @@ def _remarks(view: View) -> Iterator[str]:
             "model or the hazard."
         )
     if undecided := runs["unresolved"] + runs["error"]:
-        rates = (risk[f"annual_rate_as_{way}"] for way in ("survived", "collapsed"))
+        rates = risk["annual_rate_as_survived"], risk["annual_rate_as_collapsed"]
         stood, fell = ("unknown" if rate is None else scientific(rate) for rate in rates)
         those = f"With the {counted(undecided, 'undecided run')} counted as survivals"
         if stood == fell:
@@ -163,7 +162,9 @@ def _ranges(view: View) -> Iterator[str]:
 
 def _cautions(view: View) -> list[str]:
     cautions = list(view.summary["warnings"])
-    if view.method == "3r" and view.summary["check"]["proxy_percentile"]:  # it chose the records
+    if (
+        view.method.gives_verdict and view.summary["check"]["proxy_percentile"]
+    ):  # it chose the records
         cautions += view.results.model["proxy"]["notes"]
     if (more := len(cautions) - _MOST_CAUTIONS) > 0:
         return [*cautions[:_MOST_CAUTIONS], f"{more:,} more are in summary.json."]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sidesway import __version__
 from sidesway.errors import InputError, suggest
 from sidesway.files import replacing
-from sidesway.report.blocks import Opening, Section, in_rows
+from sidesway.report.blocks import Chapter, Opening, in_rows
 from sidesway.report.figure import Figure
 from sidesway.report.interactive import specification
 from sidesway.report.wording import SUPERSCRIPTS
@@ -30,10 +30,10 @@ class Page(ABC):
     def _opening(self) -> Opening: ...
 
     @abstractmethod
-    def _sections(self) -> Sequence[Section]: ...
+    def _sections(self) -> Sequence[Chapter]: ...
 
     @functools.cached_property
-    def _body(self) -> list[Section]:
+    def _body(self) -> list[Chapter]:
         return [section for section in self._sections() if section.blocks]
 
     @property
@@ -96,7 +96,7 @@ def _typeset(text: str) -> str:
     """Escaped, with powers of ten raised by the browser: few fonts have all the superscripts."""
     from markupsafe import Markup, escape
 
-    def raised(found: re.Match[str]) -> str:
-        return f"&nbsp;×&nbsp;10<sup>{found[1].translate(_LOWERED)}</sup>"
+    def raised(match: re.Match[str]) -> str:
+        return f"&nbsp;×&nbsp;10<sup>{match[1].translate(_LOWERED)}</sup>"
 
     return Markup(_POWER.sub(raised, str(escape(text))))

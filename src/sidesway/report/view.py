@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sidesway.engines import ENGINES
+from sidesway.methods.catalogue import METHODS
 from sidesway.report.marks import BLUE, INK, ORANGE, RED, Axis, Points
-from sidesway.report.wording import ENGINES, NONE, number
+from sidesway.report.wording import NONE, number
 from sidesway.store.results import StoredResults
 
 MOST_CURVES, MOST_POINTS, MOST_ROWS = 150, 2000, 1000
@@ -24,12 +26,13 @@ _OUTCOMES: dict[str, dict[str, Any]] = {
 class View:
     def __init__(self, results: StoredResults) -> None:
         self.results, self.summary = results, results.summary
-        self.method: str = self.summary["method"]
+        self.method = METHODS[self.summary["method"]]
+        self.engine = ENGINES[self.summary["engine"]]
         self.measure: str = self.summary["intensity"]["label"]
         self.unit: str = self.summary["intensity"]["unit"]
         self.varied = "variants" in results.tables
         self.confidence = f"{100 * self.summary['fragility']['confidence']:g}%"
-        self.stamp = ENGINES["kernel"] if self.summary["engine"] == "kernel" else ""
+        self.stamp = "" if self.engine.is_reference else self.engine.label
         self.im_label = self.with_unit(self.measure)
 
     def with_unit(self, name: str) -> str:
@@ -54,7 +57,7 @@ class View:
         """With the column `series`: a number for each record, or each record of each variant."""
         runs = self.results.runs
         by = ["variant", "record"] if self.varied else ["record"]
-        if self.method == "sequence":  # its stages may be different records
+        if self.method.staged:  # its stages may be different records
             return runs.assign(series=(runs["stage"] == 1).cumsum())
         return runs.assign(series=runs.groupby(by, sort=False).ngroup())
 

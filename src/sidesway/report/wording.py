@@ -9,19 +9,6 @@ import numpy as np
 NONE = "–"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
-METHODS = {
-    "ida": "Incremental dynamic analysis",
-    "stripes": "Multiple stripes",
-    "cloud": "Cloud analysis",
-    "sequence": "Sequence of shakings",
-    "e2sa": "Enhanced two-stripe analysis (E2SA)",
-    "two-stripe": "Two stripes",
-    "three-stripe": "Three stripes",
-    "3r": "3R design check",
-    "adaptive": "Adaptive sampling",
-}
-ENGINES = {"opensees": "OpenSees", "kernel": "Compiled oscillator kernel, not OpenSees"}
-
 Form = Callable[[Any], str]
 
 

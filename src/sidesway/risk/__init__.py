@@ -1,5 +1,6 @@
 """Annual rates of collapse and of demand, from a hazard curve and a fragility."""
 
+from sidesway.risk.closed_forms import closed_form, error_deaggregation, error_sweep
 from sidesway.risk.demand import demand_at_rate, demand_closed_form, demand_rate
 from sidesway.risk.epistemic import epistemic_closed_form, epistemic_monte_carlo
 from sidesway.risk.integral import (
@@ -11,7 +12,6 @@ from sidesway.risk.integral import (
     probability,
     target_median,
 )
-from sidesway.risk.shortcuts import closed_form, error_deaggregation, error_sweep
 
 __all__ = [
     "Deaggregation",

@@ -7,8 +7,8 @@ from scipy.special import ndtri
 
 from sidesway.fragility import Lognormal
 from sidesway.hazard import Hazard
+from sidesway.risk.closed_forms import closed_form
 from sidesway.risk.integral import annual_rate
-from sidesway.risk.shortcuts import closed_form
 
 
 class Spread(NamedTuple):

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr
+from scipy.special import ndtr
 
 from sidesway.errors import InputError, SideswayWarning
 from sidesway.fragility import Empirical, Fragility, Lognormal
 from sidesway.hazard import Hazard, PowerLaw, Tabulated
+from sidesway.normal import log_between
 from sidesway.units import FloatArray
 
 # Capacities as standard normal variates. A steep hazard draws the risk from far down the tail.
@@ -144,9 +145,8 @@ def _by_segments(hazard: Tabulated, median: FloatArray, beta: FloatArray) -> Flo
     start, end, x, y, k = hazard.segments
     centre, beta = np.log(median), np.maximum(beta, 1e-12)
     low, high = ((edge - centre) / beta + k * beta for edge in (start, end))
-    near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
     scale = y - k * (centre - x) + (k * beta) ** 2 / 2
-    return (np.exp(scale + near) * -np.expm1(far - near)).sum(-1)
+    return np.exp(scale + log_between(low, high)).sum(-1)
 
 
 def _at_share(hazard: Hazard, median: FloatArray, beta: FloatArray, share: FloatArray) -> Any:

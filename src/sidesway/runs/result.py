@@ -14,9 +14,6 @@ from sidesway.units import FloatArray
 ENERGIES = ("kinetic", "damping", "elastic", "hysteretic", "input", "gravity")
 KINETIC, DAMPING, ELASTIC, HYSTERETIC, INPUT, GRAVITY = range(6)
 
-# Before anything has happened E_G and E_EQ are both near zero, and can cross by chance.
-GUARD_DRIFT = 0.02
-
 
 class Verdict(NamedTuple):
     outcome: Outcome
@@ -83,13 +80,25 @@ class Response:
     period: float  # s
     hinges: dict[str, FloatArray] = field(default_factory=dict)
 
+    def first(self, rows: int) -> "Response":
+        return Response(
+            self.displacement[:rows],
+            self.acceleration[:rows],
+            self.base_shear[:rows],
+            self.energy[:rows],
+            self.spring_energy[:rows],
+            self.heights,
+            self.period,
+            {name: history[:rows] for name, history in self.hinges.items()},
+        )
+
 
 def storey_drifts(displacement: FloatArray, heights: FloatArray) -> FloatArray:
     return np.diff(displacement, axis=-1, prepend=0.0) / heights
 
 
 def at_rest(history: FloatArray, steps: int) -> FloatArray:
-    """Where a vibration is heading: its mean over the last steps, tapered to cancel the swing."""
+    """Where a vibration is heading: its mean over the last steps, tapered to cancel its cycles."""
     weights = np.hanning(min(steps, len(history)) + 2)[1:-1]
     return np.tensordot(weights / weights.sum(), history[-len(weights) :], axes=1)
 

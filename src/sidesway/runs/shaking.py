@@ -10,7 +10,7 @@ from sidesway.records.record import Motion, Record
 from sidesway.runs.job import Settings
 from sidesway.units import FloatArray, G
 
-STEPS_A_PERIOD = 60  # at least, in the first mode
+STEPS_A_PERIOD = 60  # at least, in the first mode; Newmark's method then lengthens it by 0.1%
 _DETUNING = 0.1  # set so that the example frames' peak drifts hold to about 2%
 _CORNER = 0.5  # s, at which a usual spectrum turns from constant acceleration to velocity
 _LONGEST_STEP = 0.02  # s

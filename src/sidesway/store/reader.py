@@ -1,6 +1,7 @@
 """Reading one results.h5 piece by piece, also from another process."""
 
 import contextlib
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,6 +41,12 @@ class Reader:
     def document(self, name: str) -> Any:
         with self.opened() as file:
             return read_document(file["study"], name)
+
+    def fact(self, key: str) -> Any:
+        """None if the file does not hold it."""
+        with self.opened() as file:
+            rows = np.flatnonzero(file["facts"].fields("key")[:] == key.encode())
+            return json.loads(file["facts"][rows[-1]]["json"]) if rows.size else None
 
     def table(self, rows: slice, name: str) -> "pd.DataFrame":
         with self.opened() as file:

@@ -12,6 +12,7 @@ from sidesway.runs.result import ENERGIES
 from sidesway.store import layout
 from sidesway.store.reader import Reader
 from sidesway.store.study import read_motions
+from sidesway.summary import StudySummary
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -37,7 +38,7 @@ class StoredResults:
                 else f"{given} holds no results.h5. Name the folder that `sidesway run` wrote."
             )
         self._reader = Reader(self.path)
-        self.summary: dict[str, Any] = self._reader.document("summary")
+        self.summary: StudySummary = self._reader.document("summary")
 
     @cached_property
     def inputs(self) -> dict[str, Any]:

@@ -1,10 +1,9 @@
 """A study's folder while it runs: results.h5, and the parts that have been added since."""
 
 import contextlib
-import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import filelock
 import h5py
@@ -14,6 +13,7 @@ from sidesway.errors import InputError, SideswayError
 from sidesway.outcome import Outcome
 from sidesway.runs.result import Result, Summary
 from sidesway.store import layout
+from sidesway.store.facts import Facts
 from sidesway.store.layout import Label
 from sidesway.store.merge import merge
 
@@ -76,10 +76,11 @@ class Store:
         try:
             for unfinished in [*folder.glob(".*.tmp.*"), *folder.glob("parts/.*.tmp.*")]:
                 unfinished.unlink()
-            self.runs, self._facts = contents(folder)
+            self.runs, facts = contents(folder)
         except BaseException:
             self._lock.release()
             raise
+        self.facts = Facts(facts, self._write_facts)
         numbers = [int(path.stem) for path in files(folder) if path.stem.isdigit()]
         self._number = max(numbers, default=0)
         self._small: dict[Path, list[tuple[Label, Result]]] = {}
@@ -114,16 +115,16 @@ class Store:
 
     def arrays(self, name: str, keys: Sequence[str]) -> dict[str, np.ndarray]:
         """One kind of array, for those of these runs that have it."""
-        found, wanted = {}, set(keys)
+        by_key, wanted = {}, set(keys)
         for path in files(self.folder) if wanted else ():
             with layout.opened(path) as file:
                 if group := file.get(f"histories/{name}"):
                     for row, key in enumerate(file["runs"].fields("key")[:]):
                         if key.decode() in wanted:
-                            found[key.decode()] = layout.read_array(
+                            by_key[key.decode()] = layout.read_array(
                                 group["values"], group["index"][row]
                             )
-        return {key: array for key, array in found.items() if array.size}
+        return {key: array for key, array in by_key.items() if array.size}
 
     def _keep_log(self, result: Result) -> None:
         run, name = result.summary, f"logs/{result.key}.log"
@@ -134,15 +135,10 @@ class Store:
         elif result.key in self.runs:  # an error, now repeated with success
             (self.folder / name).unlink(missing_ok=True)
 
-    def fact(self, key: str, find: Callable[[], Any]) -> Any:
-        """Something about a model that is worked out once, such as its pushover."""
-        if key not in self._facts:
-            text = json.dumps(find())
-            with layout.creating(self._next_part()) as file:
-                layout.write_runs(file, np.empty(0, layout.RUN))
-                file.create_dataset("facts", data=np.array([(key, text)], layout.FACT))
-            self._facts[key] = text
-        return json.loads(self._facts[key])
+    def _write_facts(self, texts: dict[str, str]) -> None:
+        with layout.creating(self._next_part()) as file:
+            layout.write_runs(file, np.empty(0, layout.RUN))
+            file.create_dataset("facts", data=np.array(list(texts.items()), layout.FACT))
 
     def _next_part(self) -> Path:
         self._number += 1

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 
 from sidesway.records.record import Motion, Record
-from sidesway.runs.job import Bundle
+from sidesway.runs.bundle import Bundle
 from sidesway.store import layout
 
 if TYPE_CHECKING:

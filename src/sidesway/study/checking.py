@@ -3,43 +3,44 @@
 from pathlib import Path
 from typing import Any
 
+from sidesway.store.facts import Facts
 from sidesway.store.study import plain
-from sidesway.study.examine import Examiner
 from sidesway.study.file import load
+from sidesway.study.inspector import ModelInspector
 from sidesway.study.running import noting_warnings
-from sidesway.study.setup import Setup
+from sidesway.study.setup import StudySetup
 
 
 def check(study: str | Path) -> dict[str, Any]:
     """Modes, a trial run, a cost estimate and warnings. What would stop a run is an InputError."""
-    kept: dict[str, Any] = {}
     with noting_warnings() as warned:
         loaded = load(study)
-        with Examiner(
-            loaded, lambda key, find: kept.get(key) or kept.setdefault(key, find())
-        ) as examiner:
-            setup = Setup(loaded, examiner)
-            for case, plan in setup.plans():  # a plan checks its arguments as it starts
+        with ModelInspector(loaded, Facts()) as inspector:
+            setup = StudySetup(loaded, inspector)
+            for variant, plan in setup.plans():  # a plan checks its arguments as it starts
                 next(plan, None)
-                if case is not setup.cases[0]:
+                if variant is not setup.variants[0]:
                     break
-    found, cluster, costs = setup.inspection, loaded.cluster, setup.run_seconds
-    settings, seconds = setup.nominal.subject.settings, sum(costs) / len(costs)
-    modes = zip(found.periods, found.mass_shares, found.damping, strict=True)
+    inspection, cluster, costs = setup.inspection, loaded.cluster, setup.run_seconds
+    settings, seconds = setup.nominal.setup.settings, sum(costs) / len(costs)
+    modes = zip(inspection.periods, inspection.mass_shares, inspection.damping, strict=True)
     rule = loaded.collapse.rule
     return plain(
         {
             "title": loaded.title,
-            "period": found.period,
+            "period": inspection.period,
             "modes": [{"period": t, "mass_shares": m, "damping": z} for t, m, z in modes],
-            "mass": found.mass,
-            "weight_ratio": found.weight_ratio,
-            "gravity_effects": found.gravity_effects,
+            "mass": inspection.mass,
+            "weight_ratio": inspection.weight_ratio,
+            "gravity_effects": inspection.gravity_effects,
             "rule": "drift" if settings.drift_limit and rule == "energy" else rule,
             "recipe": settings.recipe,
-            "trial": {"peak_drift": found.trial_drift, "energy_residual": found.trial_residual},
+            "trial": {
+                "peak_drift": inspection.trial_drift,
+                "energy_residual": inspection.trial_residual,
+            },
             "records": len(setup.motions),
-            "variants": len(setup.cases),
+            "variants": len(setup.variants),
             "intensity": loaded.intensity.label(setup.period),
             "cost": {
                 "runs": setup.expected_runs,

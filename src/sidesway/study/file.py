@@ -9,13 +9,13 @@ from sidesway.errors import InputError, suggest
 from sidesway.farm.cluster import Cluster
 from sidesway.files import read_text, read_toml
 from sidesway.hazard.source import HazardSource
+from sidesway.methods.catalogue import METHODS, Analysis, ThreeR
 from sidesway.models import Frame, Model, Script, Sdof
 from sidesway.records.selection import Selection
 from sidesway.records.source import RecordSource
 from sidesway.schema import Table
 from sidesway.shipped import shipped
-from sidesway.study.analysis import METHODS, Analysis, Ida, ThreeR
-from sidesway.study.tables import Collapse, Intensity, Output, Proxy, Risk, Solver
+from sidesway.study.tables import Collapse, Intensity, Output, ProxyTable, Risk, SolverTable
 from sidesway.study.variation import Vary
 
 _KINDS: dict[str, type[Frame | Sdof]] = {"frame": Frame, "sdof": Sdof}
@@ -31,9 +31,9 @@ class _Tables(Table):
     hazard: HazardSource | None = None
     risk: Risk = Risk()
     selection: Selection | None = None
-    proxy: Proxy = Proxy()
+    proxy: ProxyTable = ProxyTable()
     vary: Vary | None = None
-    solver: Solver = Solver()
+    solver: SolverTable = SolverTable()
     output: Output = Output()
     cluster: Cluster = Cluster()
 
@@ -52,9 +52,9 @@ class Study:
     hazard: HazardSource | None
     risk: Risk
     selection: Selection | None
-    proxy: Proxy
+    proxy: ProxyTable
     vary: Vary | None
-    solver: Solver
+    solver: SolverTable
     output: Output
     cluster: Cluster
 
@@ -132,35 +132,33 @@ def _analysis(table: Mapping[str, Any], path: Path) -> Analysis:
         raise InputError(
             f'{path}, [analysis]: unknown method "{method}". {suggest(method, METHODS)}'
         )
-    for key in keys.keys() - METHODS[method].model_fields.keys():
-        if owners := [name for name, other in METHODS.items() if key in other.model_fields]:
+    for key in keys.keys() - METHODS[method].table.model_fields.keys():
+        if owners := [name for name, other in METHODS.items() if key in other.table.model_fields]:
             raise InputError(
                 f'{path}, [analysis]: {key} is a key of method = "{owners[0]}", not of "{method}". '
-                f"Remove it. {suggest('', sorted(METHODS[method].model_fields))}"
+                f"Remove it. {suggest('', sorted(METHODS[method].table.model_fields))}"
             )
-    return METHODS[method].parse(keys | {"method": method}, path, "analysis")
+    return METHODS[method].table.parse(keys | {"method": method}, path, "analysis")
 
 
 def _conflict(study: Study) -> str:
     """The first pair of tables that do not go together."""
-    method, oscillator = study.analysis.method, isinstance(study.model, Sdof)
-    if study.analysis.needs_hazard and not study.hazard:
+    method, traits = study.analysis.method, METHODS[study.analysis.method]
+    if traits.needs_hazard and not study.hazard:
         return f'method = "{method}" places its runs by the hazard. Add a [hazard] table.'
-    if study.collapse.rule == "slope" and not isinstance(study.analysis, Ida):
+    if study.collapse.rule == "slope" and not traits.traces_curves:
         return 'rule = "slope" reads an IDA curve. Set method = "ida", or choose another rule.'
-    if study.solver.engine == "kernel" and not oscillator:
-        return '[solver] engine = "kernel" runs only kind = "sdof". Remove the key.'
     if study.records.components > 1 and not isinstance(study.model, Script):
         return "[records] components above 1 need a 3D script as the model. Remove the key."
-    if study.vary and study.analysis.needs_hazard:
+    if study.vary and traits.needs_hazard:
         return f'[vary] goes with ida, stripes, cloud and sequence, not with method = "{method}".'
     predicted = study.selection or (study.hazard and study.hazard.scenarios)
     if (predicted or study.risk.target_epsilon is not None) and study.intensity.damping != 0.05:
         return "ground-motion models are for 5% damping. Remove damping under [intensity]."
     of_sa = study.intensity.measure == "sa"
-    if study.risk.target_epsilon is not None and not (of_sa and method == "ida"):
+    if study.risk.target_epsilon is not None and not (of_sa and traits.traces_curves):
         return '[risk] target_epsilon needs measure = "sa" and method = "ida".'
-    if study.intensity.measure == "scale" and (study.selection or method == "cloud"):
+    if study.intensity.measure == "scale" and (study.selection or traits.as_recorded):
         what = "[selection]" if study.selection else "a cloud"
         return f'{what} needs a measure of the shaking. Set [intensity] measure = "sa".'
     return ""

@@ -13,7 +13,7 @@ from sidesway.runs.result import Result
 from sidesway.store.interrupts import held_back
 from sidesway.store.layout import Label
 from sidesway.store.store import Store
-from sidesway.study.setup import Case
+from sidesway.study.setup import Variant
 
 _BACKLOG = 3000  # jobs in hand, beyond which no further plan is begun
 
@@ -21,16 +21,16 @@ _BACKLOG = 3000  # jobs in hand, beyond which no further plan is begun
 class Run(NamedTuple):
     """A run as a study uses it."""
 
-    case: Case
+    variant: Variant
     request: Request
     key: str
 
 
 @dataclass
-class _Line:
+class _OpenPlan:
     """A plan in progress."""
 
-    case: Case
+    variant: Variant
     plan: Plan[Any]
     runs: list[Run] = field(default_factory=list)
     asked: int = 0  # the length of its last batch
@@ -49,16 +49,16 @@ class Tally:
 class Loop:
     def __init__(self, store: Store, farm: Farm, retry_errors: bool) -> None:
         self._store, self._farm = store, farm
-        self._lines: list[_Line] = []
-        self._ready: deque[_Line] = deque()
-        self._awaited: dict[str, tuple[Label, list[_Line]]] = {}
+        self._plans: list[_OpenPlan] = []
+        self._ready: deque[_OpenPlan] = deque()
+        self._awaited: dict[str, tuple[Label, list[_OpenPlan]]] = {}
         self._counted: set[str] = set()
         failures = (key for key, run in store.runs.items() if run.outcome == Outcome.ERROR)
         self._again = set(failures) if retry_errors else set()
         self.tally = Tally()
 
     def carry_out(
-        self, plans: Iterable[tuple[Case, Plan[Any]]], tell: Callable[[Tally], None]
+        self, plans: Iterable[tuple[Variant, Plan[Any]]], tell: Callable[[Tally], None]
     ) -> tuple[list[Run], list[Any]]:
         """Every run that the plans asked for, and their conclusions, in the order of the plans."""
         unbegun = iter(plans)
@@ -67,8 +67,8 @@ class Loop:
                 self._advance(self._ready.popleft())
             hungry = len(self._awaited) < _BACKLOG + 2 * self._farm.slots
             if hungry and (begun := next(unbegun, None)):
-                self._lines.append(_Line(*begun))
-                self._ready.append(self._lines[-1])
+                self._plans.append(_OpenPlan(*begun))
+                self._ready.append(self._plans[-1])
                 continue
             self.tally.pending, self.tally.slots = len(self._awaited), self._farm.slots
             tell(self.tally)
@@ -77,41 +77,45 @@ class Loop:
             self._farm.send()
             with held_back():  # what has come in is stored, even after Ctrl-C
                 self._take(self._farm.collect(wait=0.3))
-        runs = [run for line in self._lines for run in line.runs]
-        return runs, [line.conclusion for line in self._lines if line.conclusion is not None]
+        runs = [run for open_plan in self._plans for run in open_plan.runs]
+        return runs, [
+            open_plan.conclusion for open_plan in self._plans if open_plan.conclusion is not None
+        ]
 
-    def _advance(self, line: _Line) -> None:
+    def _advance(self, open_plan: _OpenPlan) -> None:
         """Tell a plan what its last batch showed, and hear what it wants next."""
-        last = line.runs[len(line.runs) - line.asked :]
+        last = open_plan.runs[len(open_plan.runs) - open_plan.asked :]
         try:
             batch = (
-                line.plan.send([self._observe(run) for run in last]) if last else next(line.plan)
+                open_plan.plan.send([self._observe(run) for run in last])
+                if last
+                else next(open_plan.plan)
             )
         except StopIteration as end:
-            line.conclusion = end.value
+            open_plan.conclusion = end.value
             return
-        line.asked = len(batch)
+        open_plan.asked = len(batch)
         for request in batch:
-            job = line.case.job(request)
-            line.runs.append(Run(line.case, request, job.key))
+            job = open_plan.variant.job(request)
+            open_plan.runs.append(Run(open_plan.variant, request, job.key))
             if job.key in self._store.runs and job.key not in self._again:
                 self._count(job.key)
             else:
-                self._order(job, request, line)
-        if not line.awaited:
-            self._ready.append(line)
+                self._order(job, request, open_plan)
+        if not open_plan.awaited:
+            self._ready.append(open_plan)
 
     def _observe(self, run: Run) -> Observation:
         summary = self._store.runs[run.key]
         return Observation(*run.request[:2], Outcome(summary.outcome), summary.peak_drift)
 
-    def _order(self, job: Job, request: Request, line: _Line) -> None:
+    def _order(self, job: Job, request: Request, open_plan: _OpenPlan) -> None:
         if job.key not in self._awaited:
-            label = Label(job.key, job.subject.model_digest, request.record, job.stages[0][1])
+            label = Label(job.key, job.setup.description.digest, request.record, job.stages[0][1])
             self._awaited[job.key] = label, []
             self._farm.add(job)
-        self._awaited[job.key][1].append(line)
-        line.awaited += 1
+        self._awaited[job.key][1].append(open_plan)
+        open_plan.awaited += 1
 
     def _take(self, results: list[Result]) -> None:
         if not results:
@@ -121,10 +125,10 @@ class Loop:
         for result in results:
             self._again.discard(result.key)
             self._count(result.key)
-            for line in self._awaited.pop(result.key)[1]:
-                line.awaited -= 1
-                if not line.awaited:
-                    self._ready.append(line)
+            for open_plan in self._awaited.pop(result.key)[1]:
+                open_plan.awaited -= 1
+                if not open_plan.awaited:
+                    self._ready.append(open_plan)
 
     def _count(self, key: str) -> None:
         if key not in self._counted:

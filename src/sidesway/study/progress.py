@@ -4,7 +4,7 @@ import contextlib
 import json
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -71,7 +71,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
-def describe(state: dict[str, Any]) -> str:
+def describe(state: Mapping[str, Any]) -> str:
     runs = state["runs"]
     of = f" of about {state['expected']}" if state.get("expected") else ""
     ends = [f"{runs[end]} {end}" for end in ("collapsed", "unresolved", "error") if runs[end]]

@@ -4,23 +4,22 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from sidesway import proxy
 from sidesway.errors import SideswayError
 from sidesway.models import Sdof
 from sidesway.records import Motion
-from sidesway.study.examine import Examiner
 from sidesway.study.file import Study
+from sidesway.study.inspector import ModelInspector
 
 
-class StandIn:
+class StudyProxy:
     """A proxy only proposes runs, so its troubles are notes beside it and stop nothing."""
 
-    def __init__(self, study: Study, examiner: Examiner) -> None:
+    def __init__(self, study: Study, inspector: ModelInspector) -> None:
         self.notes: list[str] = []
         self.sdof: Sdof | None = None
         self.scales: dict[str, float] = {}  # each record's factor at collapse, once asked for
+        self.pushover: proxy.Pushover | None = None
         self._curves: dict[str, Any] = {}
         if isinstance(study.model, Sdof):
             strength = study.model.yield_g * study.proxy.strength
@@ -29,26 +28,32 @@ class StandIn:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
-                self._idealise(study, examiner)
+                self._idealise(study, inspector)
             except SideswayError as error:
                 self.notes.append(f"There is no proxy: {error}")
         self.notes += [
             str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)
         ]
 
-    def _idealise(self, study: Study, examiner: Examiner) -> None:
-        found, pushed = examiner.inspection, examiner.pushover()
-        self._curves["pushover"] = {name: pushed[name] for name in ("roof", "shear", "drift")}
+    def _idealise(self, study: Study, inspector: ModelInspector) -> None:
+        model = inspector.descriptions.nominal
+        inspection, pushed = inspector.inspect(model), inspector.pushover(model)
+        self.pushover = pushed
+        self._curves["pushover"] = {
+            name: getattr(pushed, name) for name in ("roof", "shear", "drift")
+        }
         fitted = proxy.idealise(
-            proxy.Pushover(**{name: np.array(values) for name, values in pushed.items()}),
-            damping=min(max(found.damping[found.first_mode], 0.0), 0.5),
-            hysteresis=study.proxy.hysteresis or found.hysteresis,  # type: ignore[arg-type]
+            pushed,
+            damping=min(max(inspection.damping[inspection.first_mode], 0.0), 0.5),
+            hysteresis=study.proxy.hysteresis or inspection.hysteresis,  # type: ignore[arg-type]
             deterioration=study.proxy.deterioration,
             strength=study.proxy.strength,
         )
         self.sdof = sdof = fitted.sdof
-        if found.deterioration and not sdof.deterioration:  # a hinge's rotation is about the drift
-            gamma = found.deterioration * sdof.height / sdof.spring.yield_deformation
+        if (
+            inspection.deterioration and not sdof.deterioration
+        ):  # a hinge's rotation is about the drift
+            gamma = inspection.deterioration * sdof.height / sdof.spring.yield_deformation
             self.sdof = sdof.model_copy(update={"deterioration": gamma})
         self._curves["idealised"] = {"roof": fitted.roof.tolist(), "shear": fitted.shear.tolist()}
         self._curves["participation"] = fitted.participation

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from sidesway.capture.built_in import describe_built_in
+from sidesway.capture.script_runner import ScriptRunner
+from sidesway.engines import ENGINES
 from sidesway.errors import InputError, suggest
-from sidesway.farm.crew import Cargo, Crew
+from sidesway.farm.worker import StudyWorker, WorkerInputs
 from sidesway.models import Frame, Model, Script, Sdof
-from sidesway.runs.job import USUAL_HISTORIES, Job, Settings, Subject
+from sidesway.runs.description import Description, Origin
+from sidesway.runs.job import USUAL_HISTORIES, Job, Settings
 from sidesway.runs.result import Summary
+from sidesway.store.facts import description_key
 from sidesway.store.results import StoredResults, history_frame, reader_of
 from sidesway.store.study import read_bundle
 from sidesway.study.variation import with_parameters
@@ -37,49 +42,68 @@ def find_run(
             known = f"Choose one from 1 to {count}." if count else "The study has no [vary]."
             raise InputError(f"There is no variant {variant}. {known}")
         runs = runs[runs["variant"] == variant]
-    found = runs[runs["record"] == name]
-    if found.empty:
-        found = runs[runs["key"].str.startswith(name)]
+    matches = runs[runs["record"] == name]
+    if matches.empty:
+        matches = runs[runs["key"].str.startswith(name)]
     elif im is not None:
-        found = found[(found["im"] - im).abs() == (found["im"] - im).abs().min()]
-    if found.empty:
+        matches = matches[(matches["im"] - im).abs() == (matches["im"] - im).abs().min()]
+    if matches.empty:
         raise InputError(f'No run has the record or key "{name}". {suggest(name, runs["record"])}')
-    if found["key"].nunique() > 1:
-        levels = ", ".join(f"{level:.4g}" for level in found["im"].unique()[:20])
+    if matches["key"].nunique() > 1:
+        levels = ", ".join(f"{level:.4g}" for level in matches["im"].unique()[:20])
         more = " and --variant" if "variant" in runs and variant is None else ""
         raise InputError(
             f'"{name}" has several runs, at {levels}. Choose one with --im{more}, or by its key.'
         )
-    return str(found["key"].iloc[0])
+    return str(matches["key"].iloc[0])
 
 
 def replay(
     folder: str | Path, run: str, im: float | None = None, variant: int | None = None
 ) -> Replay:
-    """`run` is a key or a record's name. A study with a script runs that script's code again."""
+    """`run` is a key or a record's name. The model is built from its stored description."""
     results = StoredResults(folder)
     key, inputs = find_run(results, run, im, variant), results.inputs
     first = results.runs[results.runs["key"] == key].iloc[0]
-    with (reader := reader_of(results)).opened() as file:
-        bundle = read_bundle(file["study"])
-    described = inputs["model"]
-    kind: type[Model] = Script if bundle else Sdof if described["kind"] == "sdof" else Frame
-    model, settings = kind.parse(described, results.path), dict(inputs["settings"])
-    if inputs["variants"]:
-        own = inputs["variants"][first["variant"] - 1]
-        model = with_parameters(model, own["parameters"], results.path)
+    reader, settings = reader_of(results), dict(inputs["settings"])
+    own = inputs["variants"][first["variant"] - 1] if inputs["variants"] else None
+    if own:
         settings["drift_limit"] = own["drift_limit"]
     settings |= {"histories": (*USUAL_HISTORIES, "hinges"), "history_step": None}
-    subject = Subject(model, bundle.digest if bundle else "", Settings(**settings))
+    setup = ENGINES[settings["engine"]].setup(_description(results, own), Settings(**settings))
 
     stages = [(first["record"], first["scale"])]
     stages += reader.later_stages().get(key, [])
     motions = [results.motions[name] for name, _ in stages]
-    job = Job(subject, tuple((results.motions[name].digest, scale) for name, scale in stages))
-    crew = Crew(Cargo({motion.digest: motion for motion in motions}, bundle, _NO_LIMIT), logs=True)
+    job = Job(setup, tuple((results.motions[name].digest, scale) for name, scale in stages))
+    runner = StudyWorker(
+        WorkerInputs({motion.digest: motion for motion in motions}, _NO_LIMIT), logs=True
+    )
     try:
-        [result] = crew.run([job])
+        [result] = runner.run([job])
     finally:
-        crew.dismiss()
+        runner.dismiss()
     history = history_frame(result.arrays, len(results.model["heights"])) if result.arrays else None
     return Replay(result.summary, reader.summary(key), history, result.log)
+
+
+def _description(results: StoredResults, variant: dict[str, Any] | None) -> Description:
+    """Results of the first release hold none, so their stored script is run to get one."""
+    reader, inputs = reader_of(results), results.inputs
+    digest = (variant or inputs).get("description")
+    if digest and (stored := reader.fact(description_key(digest))):
+        return Description.restored(stored, Origin())
+    if digest:
+        raise InputError("This variant could not be built, so it has no run to make again.")
+    with reader.opened() as file:
+        bundle = read_bundle(file["study"])
+    given = inputs["model"]
+    kind: type[Model] = Script if bundle else Sdof if given["kind"] == "sdof" else Frame
+    model = kind.parse(given, results.path)
+    if variant:
+        model = with_parameters(model, variant["parameters"], results.path)
+    if not isinstance(model, Script):
+        return describe_built_in(model)
+    assert bundle
+    with ScriptRunner(bundle) as runner:
+        return runner.capture(model).description

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sidesway.methods.catalogue import METHODS
 from sidesway.methods.ida import by_slope
 from sidesway.methods.plan import Observation
 from sidesway.outcome import Outcome
@@ -14,14 +15,14 @@ from sidesway.records import measures
 from sidesway.runs.result import STAGE_COLUMNS, Summary
 from sidesway.store.store import Store
 from sidesway.study.loop import Run
-from sidesway.study.setup import Setup
+from sidesway.study.setup import StudySetup
 
 
-def run_table(setup: Setup, runs: Sequence[Run], store: Store) -> pd.DataFrame:
+def run_table(setup: StudySetup, runs: Sequence[Run], store: Store) -> pd.DataFrame:
     """A row a run, or a stage of a sequence, in an order that only the study decides."""
     order = {name: place for place, name in enumerate(setup.motions)}
-    runs = list({(run.case.number, run.request): run for run in runs}.values())
-    runs.sort(key=lambda run: (run.case.number, order[run.request.record], run.request.im))
+    runs = list({(run.variant.number, run.request): run for run in runs}.values())
+    runs.sort(key=lambda run: (run.variant.number, order[run.request.record], run.request.im))
     staged = store.arrays("stages", [run.key for run in runs if run.request.then])
     rows = [row for run in runs for row in _rows(run, store.runs[run.key], staged.get(run.key))]
     table = pd.DataFrame(
@@ -30,21 +31,21 @@ def run_table(setup: Setup, runs: Sequence[Run], store: Store) -> pd.DataFrame:
     if setup.study.collapse.rule == "slope":
         _apply_slope_rule(table, setup.study.collapse.slope)
     table = table.drop(columns="seconds")  # so that the same study gives the same table
-    if setup.study.analysis.method != "sequence":
+    if not METHODS[setup.study.analysis.method].staged:
         table = table.drop(columns="stage")
     if not setup.study.vary:
         return table.drop(columns="variant")
     return table.merge(parameter_table(setup, table.columns), on="variant")
 
 
-def parameter_table(setup: Setup, taken: Sequence[str] | pd.Index = ()) -> pd.DataFrame:
-    table = pd.DataFrame([dict(case.parameters) for case in setup.cases])
+def parameter_table(setup: StudySetup, taken: Sequence[str] | pd.Index = ()) -> pd.DataFrame:
+    table = pd.DataFrame([dict(variant.parameters) for variant in setup.variants])
     table.columns = [f"model.{name}" if name in taken else name for name in table.columns]
-    return table.assign(variant=[case.number for case in setup.cases])
+    return table.assign(variant=[variant.number for variant in setup.variants])
 
 
 def _rows(run: Run, summary: Summary, stages: np.ndarray | None) -> Iterator[tuple[Any, ...]]:
-    case, request = run.case, run.request
+    variant, request = run.variant, run.request
     shaken = [(request.record, request.im), *request.then]
     if stages is None:
         parts = [summary]
@@ -56,7 +57,7 @@ def _rows(run: Run, summary: Summary, stages: np.ndarray | None) -> Iterator[tup
             own["storey"] = int(own["storey"])
             parts.append(ending._replace(**own))
     for number, ((name, im), part) in enumerate(zip(shaken, parts, strict=False), 1):
-        yield name, im, im / case.recorded[name], *part, run.key, number, case.number
+        yield name, im, im / variant.recorded[name], *part, run.key, number, variant.number
 
 
 def _apply_slope_rule(table: pd.DataFrame, slope: float) -> None:
@@ -72,7 +73,7 @@ def _apply_slope_rule(table: pd.DataFrame, slope: float) -> None:
         table.loc[flat, ["outcome", "reason"]] = Outcome.COLLAPSED.value, "slope"
 
 
-def record_table(setup: Setup) -> pd.DataFrame:
+def record_table(setup: StudySetup) -> pd.DataFrame:
     """Each motion as recorded: its earthquake, properties, measures and proxy capacity."""
     recorded, scales, rows = setup.nominal.recorded, setup.proxy.scales, []
     for name, motion in setup.motions.items():

@@ -8,20 +8,25 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from sidesway.errors import InputError, SideswayError, SideswayWarning
+from sidesway.engines.opensees.process import NO_ROOM, sweep
+from sidesway.errors import InputError, Notice, SideswayError, SideswayWarning
 from sidesway.farm.cluster import Cluster
 from sidesway.farm.dispatch import Farm
-from sidesway.farm.process import NO_ROOM, sweep
 from sidesway.files import replacing, write_csv
 from sidesway.results import Results
 from sidesway.store.interrupts import as_interrupts
 from sidesway.store.store import Store
-from sidesway.study.conclude import conclude
-from sidesway.study.examine import Examiner
 from sidesway.study.file import load
+from sidesway.study.inspector import ModelInspector
 from sidesway.study.loop import Loop
 from sidesway.study.progress import Progress
-from sidesway.study.setup import Setup
+from sidesway.study.setup import StudySetup
+from sidesway.study.write_results import write_results
+
+_RENAMED = (
+    "The {} runs in {} are from an earlier sidesway, which named them differently. They stay in "
+    "the file, but the study makes its runs again."
+)
 
 
 def run(
@@ -41,14 +46,16 @@ def run(
         cluster = Cluster.parse(given, "The options") if given else loaded.cluster
         folder = Path(out) if out else loaded.path.with_name(f"{loaded.path.stem}-results")
         sweep()
-        with _opened(folder) as store, Examiner(loaded, store.fact) as examiner:
-            setup = Setup(loaded, examiner)
+        with _opened(folder) as store, ModelInspector(loaded, store.facts) as inspector:
+            if store.runs and not store.facts.has_descriptions:
+                warnings.warn(_RENAMED.format(len(store.runs), folder), Notice, stacklevel=1)
+            setup = StudySetup(loaded, inspector)
             shown = Progress(folder, setup.expected_runs)
-            with shown.shown(progress), Farm(cluster, setup.cargo, loaded.solver.retries) as farm:
+            with shown.shown(progress), Farm(cluster, setup.inputs, loaded.solver.retries) as farm:
                 runs, conclusions = Loop(store, farm, retry_errors).carry_out(
                     setup.plans(), shown.tell
                 )
-            changed = conclude(setup, store, runs, conclusions, warned)
+            changed = write_results(setup, store, runs, conclusions, warned)
             results = Results(folder)
             for message in results.summary["warnings"]:  # a finished study's, said again
                 warnings.warn(message, SideswayWarning, stacklevel=1)
@@ -64,7 +71,7 @@ def noting_warnings() -> Iterator[list[str]]:
         show = warnings.showwarning
 
         def note(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-            if issubclass(category, SideswayWarning):
+            if issubclass(category, SideswayWarning) and category is not Notice:
                 if str(message) in noted:
                     return
                 noted.append(str(message))

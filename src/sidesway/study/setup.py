@@ -1,6 +1,5 @@
 """From a study file to all that its plans need. Whatever is wrong with it is found here."""
 
-import dataclasses
 import math
 import warnings
 from collections.abc import Iterator, Mapping
@@ -8,31 +7,34 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
+from sidesway.engines import ENGINES
 from sidesway.errors import InputError, SideswayWarning
-from sidesway.farm.crew import Cargo
+from sidesway.farm.worker import WorkerInputs
 from sidesway.files.limits import MAX_RUNS
 from sidesway.hazard import Hazard
+from sidesway.methods.catalogue import PlanContext, Stripes, ThreeR
 from sidesway.methods.plan import Plan, Request
 from sidesway.methods.three_r import characteristic_intensity
 from sidesway.models import Model, Sdof
 from sidesway.records import Motion, intensity
 from sidesway.records.selection import Match, select
-from sidesway.runs.job import Job, Settings, Subject
-from sidesway.study.analysis import Ground, Stripes, ThreeR
-from sidesway.study.examine import Examiner
+from sidesway.runs.description import Description
+from sidesway.runs.inspection import Inspection
+from sidesway.runs.job import Job, ModelSetup, Settings
 from sidesway.study.file import Study
-from sidesway.study.proxy import StandIn
+from sidesway.study.inspector import ModelInspector
+from sidesway.study.proxy import StudyProxy
 
 _SELECTION_RATE = 1 / 2475  # at which records are selected when the method names no intensity
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Variant:
     """One variant of the model. A study without [vary] has one."""
 
     number: int
     parameters: Mapping[str, Any]
-    subject: Subject
+    setup: ModelSetup
     period: float  # of the intensity measure
     hazard: Hazard | None
     motions: Mapping[str, Motion]
@@ -41,7 +43,7 @@ class Case:
     def job(self, request: Request) -> Job:
         stages = [(request.record, request.im), *request.then]
         return Job(
-            self.subject,
+            self.setup,
             tuple((self.motions[name].digest, im / self.recorded[name]) for name, im in stages),
         )
 
@@ -50,15 +52,17 @@ def _warn(message: str) -> None:
     warnings.warn(message, SideswayWarning, stacklevel=2)
 
 
-class Setup:
-    def __init__(self, study: Study, examiner: Examiner) -> None:
-        self.study, self._examiner = study, examiner
+class StudySetup:
+    def __init__(self, study: Study, inspector: ModelInspector) -> None:
+        self.study, self._inspector = study, inspector
+        self.engine = ENGINES[study.solver.engine]
         self._hazard_at, self._recorded_at = cache(self._hazard), cache(self._recorded)
         # Records first, unless choosing them takes T1: their faults are the quickest to find.
         spectral = {"sa", "sa_avg", "sa_ratio"} & set(study.records.where)
         pool = study.records.load(study.path, self.period if spectral else None)
         self._check_size(len(pool))
-        self.inspection = examiner.inspection
+        self._check_engine(inspector.descriptions.nominal)
+        self.inspection = self._inspection
         for warning in self.inspection.warnings:
             _warn(warning)
         self._check_components()
@@ -66,53 +70,58 @@ class Setup:
         self.matches = self._select(pool)
         chosen = {name for match in self.matches for name in match.scales}
         self.motions = {m.name: m for m in pool if m.name in chosen or not self.matches}
-        self.nominal = self._case(0, {}, study.model)
-        self.cases = self._variants() if study.vary else [self.nominal]
+        self.nominal = self._variant(0, {}, study.model, inspector.descriptions.nominal)
+        self.variants = self._variants() if study.vary else [self.nominal]
+        self.bundle = inspector.descriptions.bundle
+        inspector.descriptions.close()
+
+    @cached_property
+    def _inspection(self) -> Inspection:
+        return self._inspector.inspect(self._inspector.descriptions.nominal)
 
     @cached_property
     def period(self) -> float:
         """Of the intensity measure."""
-        return self.study.intensity.period or self._examiner.inspection.period
+        return self.study.intensity.period or self._inspection.period
 
     @cached_property
-    def proxy(self) -> StandIn:
-        return StandIn(self.study, self._examiner)
+    def proxy(self) -> StudyProxy:
+        return StudyProxy(self.study, self._inspector)
 
     @property
     def expected_runs(self) -> int:
         selected = self.study.selection.count if self.study.selection else len(self.motions)
-        return self.study.analysis.expected_runs(selected) * len(self.cases)
+        return self.study.analysis.expected_runs(selected) * len(self.variants)
 
     @property
     def run_seconds(self) -> list[float]:
         """A rough cost of each record's run, from the trial."""
         step = min(self.inspection.step_limit, 0.02)
-        wanted = self.nominal.subject.settings.time_step
+        wanted = self.nominal.setup.settings.time_step
         costs = []
         for record in (motion.horizontal[0] for motion in self.motions.values()):
             dt = {"auto": step, "record": min(record.dt, step)}.get(str(wanted), wanted)
             costs.append(self.inspection.step_seconds * record.points * record.dt / float(dt))
         stages = len(getattr(self.study.analysis, "levels", ())) if self._pause else 1
-        return [2e-3 if self.study.solver.engine == "kernel" else stages * cost for cost in costs]
+        return [self.engine.run_seconds or stages * cost for cost in costs]
 
     @property
-    def cargo(self) -> Cargo:
+    def inputs(self) -> WorkerInputs:
         solver = self.study.solver
-        return Cargo(
+        return WorkerInputs(
             motions={motion.digest: motion for motion in self.motions.values()},
-            bundle=self._examiner.bundle,
             time_limit=solver.time_limit or max(300.0, 100 * max(self.run_seconds)),
             memory_limit=solver.memory_limit and solver.memory_limit * 1e9,
         )
 
-    def plans(self) -> Iterator[tuple[Case, Plan[Any]]]:
+    def plans(self) -> Iterator[tuple[Variant, Plan[Any]]]:
         study = self.study
-        for case in self.cases:
-            ground = Ground(
-                recorded=case.recorded,
+        for variant in self.variants:
+            ground = PlanContext(
+                recorded=variant.recorded,
                 max_scale=study.intensity.max_scale or math.inf,
-                hazard=case.hazard,
-                proxy=lambda case=case: self.proxy_capacities(case),  # type: ignore[misc]
+                hazard=variant.hazard,
+                proxy=lambda variant=variant: self.proxy_capacities(variant),  # type: ignore[misc]
                 slope=study.collapse.slope if study.collapse.rule == "slope" else None,
                 seed=study.risk.seed,
                 selected={match.im: list(match.scales) for match in self.matches},
@@ -121,11 +130,11 @@ class Setup:
                 plans = list(study.analysis.plans(ground))
             except InputError as error:
                 raise InputError(f"{study.path}: {error}") from None
-            yield from ((case, plan) for plan in plans)
+            yield from ((variant, plan) for plan in plans)
 
-    def proxy_capacities(self, case: Case) -> dict[str, float]:
-        limit = self.nominal.subject.settings.drift_limit
-        return self.proxy.capacities(list(self.motions.values()), case.recorded, limit)
+    def proxy_capacities(self, variant: Variant) -> dict[str, float]:
+        limit = self.nominal.setup.settings.drift_limit
+        return self.proxy.capacities(list(self.motions.values()), variant.recorded, limit)
 
     @property
     def _pause(self) -> float:
@@ -138,6 +147,13 @@ class Setup:
             raise InputError(
                 f"{study.path} asks for about {runs:,} runs, and the limit is {MAX_RUNS:,}. "
                 "Use fewer variants, levels or records, or split the study."
+            )
+
+    def _check_engine(self, description: Description) -> None:
+        if reason := self.engine.refusal(description):
+            raise InputError(
+                f'{self.study.path}, [solver]: engine = "{self.engine.name}" cannot run this '
+                f"model: {reason}. Remove the key."
             )
 
     def _check_components(self) -> None:
@@ -160,15 +176,15 @@ class Setup:
 
     def _recorded(self, period: float) -> dict[str, float]:
         given = self.study.intensity
-        found = {
+        recorded = {
             name: intensity(motion, given.measure, period, given.damping, given.periods)
             for name, motion in self.motions.items()
         }
-        if still := [name for name, im in found.items() if not im > 0]:
+        if still := [name for name, im in recorded.items() if not im > 0]:
             raise InputError(
                 f'{self.study.path}, [records]: "{still[0]}" is all zeros. Leave it out.'
             )
-        return found
+        return recorded
 
     def _select(self, pool: list[Motion]) -> list[Match]:
         study, analysis = self.study, self.study.analysis
@@ -202,15 +218,21 @@ class Setup:
             _warn(note)
         return matches
 
-    def _variants(self) -> list[Case]:
+    def _variants(self) -> list[Variant]:
         assert self.study.vary
         try:
             variants = self.study.vary.variants(self.study.model)
         except InputError as error:
             raise InputError(f"{self.study.path}, {error}") from None
-        return [self._case(number, *variant) for number, variant in enumerate(variants, 1)]
+        described = self._inspector.descriptions.variants([model for _, model in variants])
+        return [
+            self._variant(number, parameters, model, described[number - 1])
+            for number, (parameters, model) in enumerate(variants, 1)
+        ]
 
-    def _case(self, number: int, parameters: Mapping[str, Any], model: Model) -> Case:
+    def _variant(
+        self, number: int, parameters: Mapping[str, Any], model: Model, description: Description
+    ) -> Variant:
         study, oscillator = self.study, isinstance(model, Sdof)
         solver, rate = study.solver, study.output.rate
         settings = Settings(
@@ -224,22 +246,22 @@ class Setup:
             histories=tuple(sorted(set(study.output.histories))),
             history_step=rate and 1 / rate,
         )
-        subject = dataclasses.replace(self._examiner.subject, model=model, settings=settings)
+        setup = self.engine.setup(description, settings)
         period = study.intensity.period or (
             model.period if isinstance(model, Sdof) else self.period
         )
         hazard, recorded = self._hazard_at(period), self._recorded_at(period)
-        return Case(number, parameters, subject, period, hazard, self.motions, recorded)
+        return Variant(number, parameters, setup, period, hazard, self.motions, recorded)
 
     def _drift_limit(self, model: Model) -> float | None:
         """None where the energy rule can and should stop a run."""
-        collapse, found = self.study.collapse, self.inspection
+        collapse, inspection = self.study.collapse, self.inspection
         if collapse.rule == "drift":
             return collapse.drift_limit
         varied = self.study.vary and "stability" in self.study.vary.parameters
         if isinstance(model, Sdof) and varied and model is self.study.model:
             return None if model.stability else collapse.drift_limit  # it is only the proxy
-        if not (model.stability if isinstance(model, Sdof) else found.gravity_effects):
+        if not (model.stability if isinstance(model, Sdof) else inspection.gravity_effects):
             remedy = (
                 "a stability above 0"
                 if isinstance(model, Sdof)
@@ -251,10 +273,10 @@ class Setup:
             )
             if collapse.rule == "energy" and "rule" in collapse.model_fields_set:
                 raise InputError(f'{self.study.path}, [collapse]: {cause} Or set rule = "drift".')
-        elif found.missing:
+        elif inspection.missing:
             cause = (
-                f"The energy balance does not close ({found.trial_residual:.1%} off in a trial): "
-                f"it lacks {found.missing}."
+                f"The energy balance does not close ({inspection.trial_residual:.1%} off in a "
+                f"trial): it lacks {inspection.missing}."
             )
         else:
             return None

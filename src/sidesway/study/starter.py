@@ -78,7 +78,7 @@ def _script_table(
     path: Path, script: Path, function: str | None, floors: str | None, length_unit: str | None
 ) -> str:
     from sidesway.models import Script
-    from sidesway.study.guessing import guess_model
+    from sidesway.study.infer_model import infer_model
 
     if floors and not re.fullmatch(r"[\d,\s\[\]]+", floors):
         raise InputError(f'--floors takes node tags, the base first, as 1,11,21; found "{floors}".')
@@ -86,7 +86,7 @@ def _script_table(
         "floors": floors and list(map(int, re.findall(r"\d+", floors))),
         "length_unit": length_unit,
     }
-    keys = guess_model(script, function) | {key: value for key, value in given.items() if value}
+    keys = infer_model(script, function) | {key: value for key, value in given.items() if value}
     if "heights" in keys and len(keys["heights"]) != len(keys["floors"]) - 1:
         keys["heights"] = keys["heights"][:1] * (len(keys["floors"]) - 1)
     try:

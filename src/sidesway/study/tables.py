@@ -2,14 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from sidesway.engines import ENGINES
+from sidesway.errors import suggest
 from sidesway.models.spring import Hysteresis
 from sidesway.records import averaging_periods
 from sidesway.runs.job import USUAL_HISTORIES, History, Recipe
-from sidesway.schema import Fraction, NonNegative, Positive, Table
-
-Share = Annotated[float, Field(gt=0, lt=1)]
+from sidesway.schema import Fraction, NonNegative, Positive, Share, Table
 
 
 class Intensity(Table):
@@ -52,14 +52,14 @@ class Risk(Table):
     seed: Annotated[int, Field(ge=0)] = 0
 
 
-class Proxy(Table):
+class ProxyTable(Table):
     hysteresis: Hysteresis | None = None  # by default that of the model's hinges
     deterioration: Positive | None = None  # γ
     strength: Positive = 1.0
 
 
-class Solver(Table):
-    engine: Literal["opensees", "kernel"] = "opensees"
+class SolverTable(Table):
+    engine: str = "opensees"
     recipe: Recipe | Literal["auto"] = "auto"
     # The next three are shortcuts. An oscillator is cheap, and by default takes none.
     time_step: Annotated[float, Field(ge=1e-5, le=0.1)] | Literal["auto", "record"] | None = None
@@ -68,6 +68,13 @@ class Solver(Table):
     time_limit: Positive | None = None  # s a run
     memory_limit: Positive | None = None  # GB a run
     retries: Annotated[int, Field(ge=0, le=10)] = 1
+
+    @field_validator("engine")
+    @classmethod
+    def _known_engine(cls, name: str) -> str:
+        if name.strip().lower() not in ENGINES:
+            raise ValueError(f'there is no engine "{name}". {suggest(name, ENGINES)}')
+        return name.strip().lower()
 
 
 class Output(Table):

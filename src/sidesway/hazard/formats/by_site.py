@@ -20,7 +20,7 @@ _LON, _LAT = ("lon", "longitude"), ("lat", "latitude")
 
 
 def recognises(sheet: Sheet) -> bool:
-    levels = [found for title in sheet.header if (found := _level(title))]
+    levels = [level for title in sheet.header if (level := _level(title))]
     placed = sheet.find(*_LON, *_NAME) is not None
     return len(levels) > 1 and (placed or (levels[0][1] or "").lower() == "poe")
 
@@ -28,8 +28,8 @@ def recognises(sheet: Sheet) -> bool:
 def read(sheet: Sheet, given: Ordinate) -> list[Entry]:
     groups: dict[str, dict[int, float]] = defaultdict(dict)
     for column, title in enumerate(sheet.header):
-        if found := _level(title):
-            groups[(found[1] or "").lower()][column] = sheet.number(found[2])
+        if parsed := _level(title):
+            groups[(parsed[1] or "").lower()][column] = sheet.number(parsed[2])
     years = _setting(sheet, "investigation[ _]time", r"\d+(?:\.\d*)?")
     stated = Ordinate("rate" if "" in groups else "probability", float(years) if years else None)
     ordinate = given.filled_from(stated, sheet.source)
@@ -42,13 +42,13 @@ def read(sheet: Sheet, given: Ordinate) -> list[Entry]:
 
 
 def _level(title: str) -> re.Match[str] | None:
-    found = _LEVEL.fullmatch(re.sub(r"(?i)^poe[ _]", "poe-", title))
-    return found if found and is_number(found[2]) else None
+    match = _LEVEL.fullmatch(re.sub(r"(?i)^poe[ _]", "poe-", title))
+    return match if match and is_number(match[2]) else None
 
 
 def _setting(sheet: Sheet, key: str, pattern: str) -> str:
-    found = re.search(rf"\b{key}\s*=\s*['\"]*({pattern})", " ".join(sheet.preamble), re.IGNORECASE)
-    return found[1] if found else ""
+    match = re.search(rf"\b{key}\s*=\s*['\"]*({pattern})", " ".join(sheet.preamble), re.IGNORECASE)
+    return match[1] if match else ""
 
 
 def _measure(sheet: Sheet) -> Measure | None:

@@ -72,7 +72,7 @@ def _pairs(sheet: Sheet, columns: list[int], given: Ordinate) -> list[tuple[int,
     """The columns of intensities and of values, for each curve."""
     titles = {i: _title(sheet, i) for i in columns}
     by_kind = ([i for i in columns if _kind(titles[i]) == kind] for kind in _VALUES)
-    options = [found for found in by_kind if found]
+    options = list(filter(None, by_kind))
     ys = next((ys for ys in options if _kind(titles[ys[0]]) == given.values), (*options, [])[0])
     rest = [i for i in columns if not _kind(titles[i])]
     xs = [i for i in rest if re.search(_INTENSITY, _words(titles[i])) or find_measure(titles[i])]
@@ -120,8 +120,8 @@ def _stated(sheet: Sheet, y: int) -> Ordinate:
     if kind != "probability":
         return Ordinate(kind)
     for words in (_words(title), _words(above)):
-        if found := re.search(_YEARS, words):
-            return Ordinate(kind, float(found[1] or found[2]))
+        if match := re.search(_YEARS, words):
+            return Ordinate(kind, float(match[1] or match[2]))
         if re.search(r"annual|yearly|per y(ea)?r|\ba(poe|ep|pe)\b", words):
             return Ordinate(kind, 1.0)
     return Ordinate(kind)
@@ -133,10 +133,10 @@ def _identity(
     """The name and the measure of one curve."""
     own, shared = (x, y) if len({x for x, _ in pairs}) > 1 else (y, x)
     titles = [_title(sheet, own), _title(sheet, shared), *sheet.preamble]
-    found = [measure for title in titles if (measure := find_measure(title))]
-    agreeing = [measure for measure in found if measure.kind == found[0].kind and measure.period]
+    named = [measure for title in titles if (measure := find_measure(title))]
+    agreeing = [measure for measure in named if measure.kind == named[0].kind and measure.period]
     name = titles[0] if len(pairs) > 1 and not find_measure(titles[0]) else ""
-    return name, (*agreeing, *found, None)[0]
+    return name, (*agreeing, *named, None)[0]
 
 
 def _listed_measure(cell: str, source: str) -> Measure:

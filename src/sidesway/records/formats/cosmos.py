@@ -67,8 +67,8 @@ def _block(lines: list[str], span: range, name: str, source: str) -> tuple[Float
     """The numbers under the heading with this name, and the heading."""
     pattern = re.compile(rf"\s*(\d{{1,12}}) +{name}.*format", re.IGNORECASE)
     for index in span:
-        if (found := pattern.match(lines[index])) and (width := field_width(lines[index])):
-            return fixed_values(lines, index + 1, int(found[1]), width, source)[0], lines[index]
+        if (match := pattern.match(lines[index])) and (width := field_width(lines[index])):
+            return fixed_values(lines, index + 1, int(match[1]), width, source)[0], lines[index]
     raise InputError(f"{source} is cut off, or its COSMOS header is damaged. Get a whole copy.")
 
 

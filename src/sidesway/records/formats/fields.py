@@ -17,8 +17,8 @@ _DECIMAL_COMMA = re.compile(r"(?<![^\s;-])\d*,\d+(?![\d.,])")
 
 def text_after(pattern: str, header: str) -> str:
     """The first group of `pattern` in a header, or ""."""
-    found = re.search(pattern, header, re.IGNORECASE | re.MULTILINE)
-    return " ".join(found[1].split()) if found else ""
+    match = re.search(pattern, header, re.IGNORECASE | re.MULTILINE)
+    return " ".join(match[1].split()) if match else ""
 
 
 def number_after(label: str, header: str) -> float | None:
@@ -77,10 +77,10 @@ def fixed_values(
     return np.array(values[: max(count, 0)]), index
 
 
-def check_count(found: int, stated: int, source: str) -> None:
-    if found < stated:
+def check_count(counted: int, stated: int, source: str) -> None:
+    if counted < stated:
         raise InputError(
-            f"{source} is cut off: it has {found:,} of the {stated:,} values that its header "
+            f"{source} is cut off: it has {counted:,} of the {stated:,} values that its header "
             "states. Get a whole copy."
         )
 

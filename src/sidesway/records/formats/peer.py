@@ -28,13 +28,13 @@ def sniff(head: str) -> bool:
 
 
 def read(text: str, source: str) -> list[Channel]:
-    found = _COUNT_AND_STEP.search(text[:8000])
-    if not found:
+    match = _COUNT_AND_STEP.search(text[:8000])
+    if not match:
         raise InputError(f"{source} has a PEER header with no NPTS and DT. Get a whole copy.")
-    header = text[: found.end()]
+    header = text[: match.end()]
     if quantity := text_after(r"^\s*(velocity|displacement)\b", header):
         raise not_acceleration(source, quantity)
-    count, dt = (group for group in found.groups() if group)
+    count, dt = (group for group in match.groups() if group)
     values = free_values(text.split("\n"), header.count("\n") + 1, source)
     units = stated_units(re.sub(r"(?is)^.*?(?=acceleration time)|PGA.*", "", header))
     event, station, component = _title(header)
@@ -58,10 +58,10 @@ def read(text: str, source: str) -> list[Channel]:
 def _title(header: str) -> tuple[str, str, str]:
     """The event with its date, the station and the component, from the second line."""
     line = text_after(r"^PEER .*\n\s*(.*)", header)
-    found = re.fullmatch(r"(.*?\d+/\d+/\d+[^,]*),(.*),([^,(]*)(?:\(.*)?", line)
-    if not found:
+    match = re.fullmatch(r"(.*?\d+/\d+/\d+[^,]*),(.*),([^,(]*)(?:\(.*)?", line)
+    if not match:
         return "", "", ""
-    return found[1].removesuffix(_NO_DATE).strip(), found[2].strip(), found[3].strip()
+    return match[1].removesuffix(_NO_DATE).strip(), match[2].strip(), match[3].strip()
 
 
 def _counted(values: FloatArray, count: int, source: str) -> FloatArray:

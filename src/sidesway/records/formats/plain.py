@@ -146,8 +146,8 @@ def _stated_step(notes: str) -> float | None:
 
 def _units(text: str, sheet: Sheet) -> str | None:
     # A peak may be quoted in other units than those of the data.
-    found = stated_units(re.sub(r"(?i)\b(pga|peak|max)\b[^,;\n]*", "", text))
-    return found[0] if len(found) == 1 else None
+    named = stated_units(re.sub(r"(?i)\b(pga|peak|max)\b[^,;\n]*", "", text))
+    return named[0] if len(named) == 1 else None
 
 
 def _column(sheet: Sheet, column: int) -> FloatArray:

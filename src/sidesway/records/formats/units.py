@@ -29,8 +29,8 @@ def unit_factor(units: str) -> float:
     text = units.strip().lower()
     if text in _IN_G:
         return _IN_G[text]
-    if found := re.fullmatch(rf"({_LENGTH}){_SQUARED}", text):
-        return METRES[found[1][:2]] / G
+    if match := re.fullmatch(rf"({_LENGTH}){_SQUARED}", text):
+        return METRES[match[1][:2]] / G
     raise InputError(
         f'"{units}" is not a unit of acceleration. Choose from: g, m/s2, cm/s2 (or gal), mm/s2, '
         "in/s2, ft/s2, mg, %g."
@@ -39,10 +39,10 @@ def unit_factor(units: str) -> float:
 
 def stated_units(text: str) -> list[str]:
     """The different units of acceleration that a piece of a header states."""
-    found = {}
+    factors = {}
     for match in _STATED.finditer(text):
         # A lone "G" may be an initial or a station's code, so it needs a word that leads to it.
         lead = r"([(\[_,]|\b(?:units?(?: are| is| of)?|in|acc\w*)\s*[:=]?)\s*$"
         if "/" in match[1] or re.search(lead, text[: match.start()][-40:], re.IGNORECASE):
-            found[unit_factor(match[1])] = match[1]
-    return list(found.values())
+            factors[unit_factor(match[1])] = match[1]
+    return list(factors.values())

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sidesway.report.blocks import Block, Section
+from sidesway.report.blocks import Block, Chapter
 from sidesway.report.figure import Figure
 from sidesway.report.sections import (
     behaviour,
@@ -33,9 +33,9 @@ _SECTIONS = {
 _NOT_FROM_RUNS = ("elevation", "modes", "spectra", "selection", "hazard")
 
 
-def sections(view: View) -> list[Section]:
+def sections(view: View) -> list[Chapter]:
     return [
-        Section(title, [_stamped(view, block) for block in module.blocks(view)])
+        Chapter(title, [_stamped(view, block) for block in module.blocks(view)])
         for title, module in _SECTIONS.items()
     ]
 

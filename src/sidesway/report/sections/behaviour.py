@@ -37,7 +37,7 @@ class _Example(NamedTuple):
 
 def blocks(view: View) -> Iterator[Block]:
     runs = view.runs
-    if view.method == "sequence":  # arrays are kept of a whole sequence, which its end speaks for
+    if view.method.staged:  # arrays are kept of a whole sequence, which its end speaks for
         runs = runs.drop_duplicates("series", keep="last")
     stood, fell = (runs[runs["outcome"] == outcome] for outcome in ("survived", "collapsed"))
     strongest = stood.sort_values("im", kind="stable").drop_duplicates("series", keep="last")
@@ -113,7 +113,7 @@ def _examples(view: View, strongest: pd.DataFrame, weakest: pd.DataFrame) -> lis
             steps = len(arrays["time"])
             rows = np.unique(np.linspace(0, steps - 1, _MOST_STEPS).round().astype(int))
             kept = {key: array[rows] for key, array in arrays.items() if len(array) == steps}
-            ending = "a sequence ending with " * (view.method == "sequence")
+            ending = "a sequence ending with " * (view.method.staged)
             label = f"{ending}{name} at {view.im(run['im'].iloc[0])}"
             examples.append(_Example(run.iloc[0], label, kept))
     return examples

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from sidesway.fragility import Empirical, Lognormal
-from sidesway.report.blocks import Block, Column, Facts, Table
+from sidesway.report.blocks import Block, Column, DataTable, Facts
 from sidesway.report.figure import Figure
 from sidesway.report.marks import BLUE, GREEN, GREY, INK, Axis, Line, Mark, Points, band, style
 from sidesway.report.view import MOST_POINTS, View, sample
 from sidesway.report.wording import number, percent, scientific
+from sidesway.summary import LimitState, StudySummary
 
 PROBABILITY = Axis("Probability of collapse", low=-0.03, high=1.03)
 
@@ -27,7 +28,7 @@ _DESCRIPTORS = {"v_r": "V_R", "roof_drift": "Roof drift", "peak_drift": "Storey 
 
 def blocks(view: View) -> Iterator[Block]:
     summary = view.summary
-    if view.method in ("3r", "sequence"):
+    if view.method.no_fragility:
         return
     yield _fragility(view)
     if len(rules := summary.get("rules", {})) > 1 and view.results.fragility:
@@ -36,7 +37,7 @@ def blocks(view: View) -> Iterator[Block]:
         yield from _limit_states(view, states)
     if (dispersion := view.table("dispersion")) is not None:
         yield _measures(dispersion.to_dict("records"))
-    if any("mean" in found for found in summary.get("descriptors", {}).values()):
+    if any("mean" in descriptor for descriptor in summary.get("descriptors", {}).values()):
         yield _descriptors(summary["descriptors"])
     if view.results.fragility and not view.varied:
         yield _tests(summary)
@@ -83,16 +84,16 @@ def _fragility(view: View) -> Figure:
         ("guess", ("First guess, not a result", GREY, "dot")),
         ("two_point", ("Through both stripes", GREEN, "dash")),
     ):
-        if median := plan.get(f"{key}_median"):
-            marks.append(fitted_line({"median": median, "beta": plan[f"{key}_beta"]}, top, *look))
+        if own := plan.get(f"{key}_median"):
+            marks.append(fitted_line({"median": own, "beta": plan[f"{key}_beta"]}, top, *look))
     title = "Collapse fragility" + ", all variants pooled" * view.varied
     x = view.im_axis(low=0, high=top)
     return Figure("fragility", title, caption, x, PROBABILITY, [*marks, *data])
 
 
 def _data(view: View) -> tuple[list[Any], str]:
-    if (found := view.table("capacities")) is not None:
-        steps = Empirical(found["lower"], found["upper"])
+    if (capacities := view.table("capacities")) is not None:
+        steps = Empirical(capacities["lower"], capacities["upper"])
         if steps.im.size:
             x, y = np.repeat(steps.im, 2), np.repeat(np.r_[0, steps.cumulative], 2)[1:-1]
             caption = "The steps are the Kaplan-Meier estimate, so censored records count."
@@ -136,7 +137,7 @@ def _rules(view: View, rules: dict[str, Any]) -> Iterator[Block]:
         Column("rate_ratio", "Ratio", number),
         Column("reason", "Why there is no fit"),
     ]
-    yield Table(
+    yield DataTable(
         "Collapse rules",
         columns,
         [fit | {"rule": rule} for rule, fit in fits.items()],
@@ -144,9 +145,11 @@ def _rules(view: View, rules: dict[str, Any]) -> Iterator[Block]:
     )
 
 
-def _limit_states(view: View, states: list[dict[str, Any]]) -> Iterator[Block]:
-    fits = {f"Drift of {100 * state['drift']:g}%": state for state in states}
-    fits["Collapse"] = view.summary["risk"] | view.summary["fragility"]
+def _limit_states(view: View, states: list[LimitState]) -> Iterator[Block]:
+    fits: dict[str, dict[str, Any]] = {
+        f"Drift of {100 * state['drift']:g}%": {**state} for state in states
+    }
+    fits["Collapse"] = {**view.summary["risk"], **view.summary["fragility"]}
     caption = "A collapse counts as exceeding every drift."
     columns = [
         Column("state", "State"),
@@ -159,16 +162,16 @@ def _limit_states(view: View, states: list[dict[str, Any]]) -> Iterator[Block]:
         y = Axis("Probability of exceedance", low=PROBABILITY.low, high=PROBABILITY.high)
         x = view.im_axis(low=0, high=top)
         yield Figure("limit_states", "Fragility at each limit state", caption, x, y, lines)
-    yield Table("Limit states", columns, rows)
+    yield DataTable("Limit states", columns, rows)
 
 
-def _measures(rows: list[dict[Any, Any]]) -> Table:
+def _measures(rows: list[dict[Any, Any]]) -> DataTable:
     columns = [
         Column("measure", "Measure"),
         Column("median", "Median", number),
         Column("beta_amplitude", "β", number),
     ]
-    return Table(
+    return DataTable(
         "The same capacities in other measures",
         columns,
         [row | {"measure": _MEASURES.get(row["measure"], row["measure"])} for row in rows],
@@ -177,10 +180,10 @@ def _measures(rows: list[dict[Any, Any]]) -> Table:
     )
 
 
-def _descriptors(found: dict[str, Any]) -> Table:
+def _descriptors(descriptors: dict[str, Any]) -> DataTable:
     rows = [
         own | {"name": _DESCRIPTORS.get(key, key), "rate": own["constant"]["annual_rate"]}
-        for key, own in found.items()
+        for key, own in descriptors.items()
         if "mean" in own
     ]
     columns = [
@@ -194,19 +197,19 @@ def _descriptors(found: dict[str, Any]) -> Table:
         "degrading elements and E_in the input energy. Each rate is from a regression of that "
         "descriptor with constant scatter, and is not the study's result."
     )
-    return Table("Descriptors of collapse", columns, rows, caption)
+    return DataTable("Descriptors of collapse", columns, rows, caption)
 
 
-def _tests(summary: dict[str, Any]) -> Facts:
+def _tests(summary: StudySummary) -> Facts:
     bias, shape = summary["scaling_bias"], summary.get("empirical", {})
-    found = {True: "found", False: "not found", None: "too few records to test"}[bias["biased"]]
+    finding = {True: "found", False: "not found", None: "too few records to test"}[bias["biased"]]
 
     def chance(value: float | None) -> str | None:
         return None if value is None else f"p = {number(value)}"
 
     values = {
         "Lognormal shape (Lilliefors)": chance(shape.get("ks_p_value")),
-        "Bias from scaling": found,
+        "Bias from scaling": finding,
         "Capacity against scaling": chance(bias["capacity_p"]),
         "Capacity, if scaled twice as much": (r := bias["capacity_ratio"]) and f"× {number(r)}",
         "Drift against scaling": chance(bias["drift_p"]),

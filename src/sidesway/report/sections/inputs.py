@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sidesway.report.blocks import Block, Column, Facts, Listing, Table
+from sidesway.report.blocks import Block, Column, DataTable, Facts, Listing
 from sidesway.report.view import View
 from sidesway.report.wording import text
 
@@ -23,10 +23,10 @@ def _given(title: str, values: dict[str, Any]) -> Facts:
     return Facts(title, {key: text(value) for key, value in values.items() if value is not None})
 
 
-def _sections(sections: dict[str, dict[str, Any]]) -> Table:
+def _sections(sections: dict[str, dict[str, Any]]) -> DataTable:
     rows = [
         {"": key} | {name: text(own[key]) for name, own in sections.items()}
         for key in next(iter(sections.values()))
     ]
     columns = [Column("", "Property"), *(Column(name, name) for name in sections)]
-    return Table("Sections, in SI units", columns, rows)
+    return DataTable("Sections, in SI units", columns, rows)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sidesway.records import Motion, spectrum
-from sidesway.report.blocks import Block, Column, Table
+from sidesway.report.blocks import Block, Column, DataTable
 from sidesway.report.figure import Figure
 from sidesway.report.marks import Axis, Guide, Line, Points, Symbol, bundle, percentiles, style
 from sidesway.report.view import MOST_ROWS, View, sample
@@ -78,7 +78,7 @@ def _selection(view: View, matches: list[dict[str, Any]], key: str) -> Figure:
     )
 
 
-def _matches(view: View, matches: list[dict[str, Any]]) -> Table:
+def _matches(view: View, matches: list[dict[str, Any]]) -> DataTable:
     columns = [
         Column("im", view.im_label, number),
         Column("chosen", "Chosen"),
@@ -87,10 +87,10 @@ def _matches(view: View, matches: list[dict[str, Any]]) -> Table:
     ]
     rows = [each | {"chosen": f"{len(each['scales'])} of {each['candidates']}"} for each in matches]
     caption = "Errors are root mean squares over the periods, in ln Sa."
-    return Table("Match to the target", columns, rows, caption)
+    return DataTable("Match to the target", columns, rows, caption)
 
 
-def _records(view: View) -> Table:
+def _records(view: View) -> DataTable:
     shown, said = sample(view.results.records, MOST_ROWS, "records")
     if (capacities := view.table("capacities")) is not None:
         bounds = capacities.set_index("record")
@@ -112,4 +112,6 @@ def _records(view: View) -> Table:
         Column("collapsed_at", view.with_unit("Collapsed at"), number),
     ]
     title = f"Records ({count(len(view.results.records))})"
-    return Table(title, columns, shown.to_dict("records"), f"Measures are before scaling.{said}")
+    return DataTable(
+        title, columns, shown.to_dict("records"), f"Measures are before scaling.{said}"
+    )

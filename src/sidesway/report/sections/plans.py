@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sidesway.report.blocks import Block, Column, Facts, Table
+from sidesway.report.blocks import Block, Column, DataTable, Facts
 from sidesway.report.figure import Figure
 from sidesway.report.marks import BLUE, GREY, INK, PALE, Axis, Guide, Line, Points, bundle
 from sidesway.report.view import MOST_POINTS, View, sample
@@ -15,7 +15,7 @@ from sidesway.report.wording import count, number, percent, scientific
 
 def blocks(view: View) -> Iterator[Block]:
     summary, plan = view.summary, view.summary.get("plan", {})
-    if view.method == "3r":
+    if view.method.gives_verdict:
         check, sweep = summary["check"], summary["sweep"]
         if check["proxy_percentile"]:
             yield _choice(view, check)
@@ -25,16 +25,16 @@ def blocks(view: View) -> Iterator[Block]:
     if "stripes" in plan:
         yield _placed(view, plan)
         yield _fits(view, plan)
-    if view.method == "adaptive":
+    if "brackets" in plan:
         yield from against_proxy(view)
         yield _adaptive(plan)
 
 
 def _proposed(view: View) -> pd.DataFrame:
     """The proxy's capacity for each record that felled it, the lowest first."""
-    found = view.results.records.reindex(columns=["record", "proxy_capacity"])
-    found = found[np.isfinite(found["proxy_capacity"]) & (found["proxy_capacity"] > 0)]
-    return found.sort_values("proxy_capacity", ignore_index=True)
+    proposed = view.results.records.reindex(columns=["record", "proxy_capacity"])
+    proposed = proposed[np.isfinite(proposed["proxy_capacity"]) & (proposed["proxy_capacity"] > 0)]
+    return proposed.sort_values("proxy_capacity", ignore_index=True)
 
 
 def _counts(stripe: dict[str, Any]) -> dict[str, Any]:
@@ -43,10 +43,10 @@ def _counts(stripe: dict[str, Any]) -> dict[str, Any]:
 
 
 def _choice(view: View, check: dict[str, Any]) -> Figure:
-    found, stripe = _proposed(view), check["stripe"]
-    found = found.assign(rank=np.arange(1, len(found) + 1))
-    runs = view.runs[view.runs["im"] == stripe["im"]][["record", "outcome"]].merge(found)
-    rest = found[~found["record"].isin(stripe["records"])]
+    proposed, stripe = _proposed(view), check["stripe"]
+    proposed = proposed.assign(rank=np.arange(1, len(proposed) + 1))
+    runs = view.runs[view.runs["im"] == stripe["im"]][["record", "outcome"]].merge(proposed)
+    rest = proposed[~proposed["record"].isin(stripe["records"])]
     rest, said = sample(rest, MOST_POINTS, "records that were not run")
     return Figure(
         "choice",
@@ -83,7 +83,7 @@ def _sweep(sweep: dict[str, Any]) -> Figure:
     )
 
 
-def _checks(view: View, sweep: dict[str, Any]) -> Table:
+def _checks(view: View, sweep: dict[str, Any]) -> DataTable:
     columns = [
         Column("target_rate", "Target (1/year)", scientific),
         Column("target_median", view.with_unit("Median needed"), number),
@@ -102,10 +102,10 @@ def _checks(view: View, sweep: dict[str, Any]) -> Table:
         "Each check is made at the 16th percentile of the fragility that would just meet its "
         "target, with an assumed dispersion."
     )
-    return Table("3R checks", columns, rows, caption)
+    return DataTable("3R checks", columns, rows, caption)
 
 
-def _placed(view: View, plan: dict[str, Any]) -> Table:
+def _placed(view: View, plan: dict[str, Any]) -> DataTable:
     columns = [
         Column("im", view.im_label, number),
         Column("records", "Runs", count),
@@ -113,12 +113,14 @@ def _placed(view: View, plan: dict[str, Any]) -> Table:
         Column("undecided", "Undecided", count),
     ]
     caption = "All were placed by the first guess."
-    if view.method == "e2sa":
+    if view.method.places_in_turn:
         caption = "The first guess placed the first stripe, and its outcome placed the second."
-    return Table("Stripes, in the order placed", columns, [*map(_counts, plan["stripes"])], caption)
+    return DataTable(
+        "Stripes, in the order placed", columns, [*map(_counts, plan["stripes"])], caption
+    )
 
 
-def _fits(view: View, plan: dict[str, Any]) -> Table:
+def _fits(view: View, plan: dict[str, Any]) -> DataTable:
     fitted = view.summary["fragility"] | {"rate": view.summary["risk"]["annual_rate"]}
     guess = "Proxy's guess" if "proxy_capacity" in view.results.records else "Given guess"
     rows = [
@@ -135,7 +137,7 @@ def _fits(view: View, plan: dict[str, Any]) -> Table:
         Column("rate", "Annual rate", scientific),
     ]
     caption = "The result is the fit to the stripes with a weak prior on β around the guess."
-    return Table("From guess to result", columns, rows, caption)
+    return DataTable("From guess to result", columns, rows, caption)
 
 
 def _adaptive(plan: dict[str, Any]) -> Facts:
@@ -154,18 +156,18 @@ def _adaptive(plan: dict[str, Any]) -> Facts:
 
 
 def against_proxy(view: View) -> Iterator[Figure]:
-    if view.varied or (found := _proposed(view)).empty:
+    if view.varied or (proposed := _proposed(view)).empty:
         return
-    ends = found["proxy_capacity"].iloc[[0, -1]]
+    ends = proposed["proxy_capacity"].iloc[[0, -1]]
     capacities = view.table("capacities")
     marks: list[Any] = [Line(ends, ends, "Proxy equals model", GREY, "dot", 1.4)]
     if capacities is None:
-        runs, said = sample(view.runs.merge(found), MOST_POINTS, "runs")
+        runs, said = sample(view.runs.merge(proposed), MOST_POINTS, "runs")
         marks += view.by_outcome(runs, runs["proxy_capacity"], runs["im"])
         caption, label = "Every run, at its record's capacity in the proxy.", view.im_label
     else:
         closed = capacities[(capacities["lower"] > 0) & np.isfinite(capacities["upper"])]
-        rows, said = sample(closed.merge(found), MOST_POINTS, "records")
+        rows, said = sample(closed.merge(proposed), MOST_POINTS, "records")
         x, bounds = rows["proxy_capacity"], rows[["lower", "upper"]].to_numpy()
         spans = zip(rows["record"], np.c_[x, x], bounds, strict=True)
         middle = np.sqrt(bounds.prod(axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sidesway.fragility.runs import Trace, traces
-from sidesway.report.blocks import Block, Column, Table
+from sidesway.report.blocks import Block, Column, DataTable
 from sidesway.report.figure import Figure
 from sidesway.report.marks import (
     BLUE,
@@ -29,18 +29,20 @@ _OUTCOMES = ("survived", "collapsed", "unresolved", "error")
 
 
 def blocks(view: View) -> Iterator[Block]:
-    if view.method == "sequence":
+    if view.method.staged:
         yield from _sequence(view)
         return
-    if view.method == "ida":
+    if view.method.traces_curves:
         yield _ida(view)
     else:
         yield _scatter(view)
     if (stripes := view.table("stripes")) is not None:
         yield _stripes(view, stripes)
-    if (view.runs["residual_drift"] > 0).any() and view.method in ("ida", "cloud"):
+    if (view.runs["residual_drift"] > 0).any() and (
+        view.method.traces_curves or view.method.as_recorded
+    ):
         yield _residual(view)
-    if view.method == "ida":
+    if view.method.traces_curves:
         yield from against_proxy(view)
 
 
@@ -76,11 +78,11 @@ def _curve(trace: Trace, edge: float) -> tuple[Any, Any]:
 
 def _ida(view: View) -> Figure:
     runs, said = view.some_series()
-    found = list(traces(runs.assign(record=view.names(runs)), "peak_drift"))
-    below = (trace.demand[: trace.standing] for trace in found)
+    ida_curves = list(traces(runs.assign(record=view.names(runs)), "peak_drift"))
+    below = (trace.demand[: trace.standing] for trace in ida_curves)
     edge = 115 * np.nanmax(np.concatenate([[0], *below])) or 10.0
-    curves = [(str(trace.record), *_curve(trace, edge)) for trace in found]
-    fell = [curve for curve, trace in zip(curves, found, strict=True) if trace.collapsed.any()]
+    curves = [(str(trace.record), *_curve(trace, edge)) for trace in ida_curves]
+    fell = [curve for curve, trace in zip(curves, ida_curves, strict=True) if trace.collapsed.any()]
     marks: list[Any] = [bundle(curves, "Records"), *_limit(view)]
     last = [drift[-2] for _, drift, _ in fell], [im[-2] for _, _, im in fell]
     marks.append(Points(*last, "Last survival", RED, size=5, notes=[name for name, *_ in fell]))
@@ -98,7 +100,7 @@ def _ida(view: View) -> Figure:
 
 def _scatter(view: View) -> Figure:
     runs, said = sample(view.runs, MOST_POINTS, "runs")
-    cloud = view.method == "cloud"
+    cloud = view.method.as_recorded
     drift, guides = _drifts(view, runs, "peak_drift", "x", cloud)
     marks: list[Any] = [*view.by_outcome(runs, drift, runs["im"], "y"), *guides]
     caption = "A run that did not survive has no peak drift, and stands right of the grey line."
@@ -112,13 +114,13 @@ def _scatter(view: View) -> Figure:
             f" The fit is drift = {percent(demand['a'])} × intensity^{number(demand['b'])}, with "
             f"β = {number(demand['beta'])}."
         )
-    name = {"cloud": "cloud", "adaptive": "runs"}.get(view.method, "stripes")
+    name = view.method.plot
     low = None if cloud else 0
     x, y = Axis(_DRIFT, cloud, low), view.im_axis(log=cloud, low=low)
     return Figure(name, name.capitalize(), caption + said, x, y, marks)
 
 
-def _stripes(view: View, stripes: pd.DataFrame) -> Table:
+def _stripes(view: View, stripes: pd.DataFrame) -> DataTable:
     undecided = stripes["unresolved"] + stripes["error"]
     rows = stripes.assign(
         share=stripes["collapsed"] / (stripes["collapsed"] + stripes["survived"]),
@@ -131,7 +133,7 @@ def _stripes(view: View, stripes: pd.DataFrame) -> Table:
         Column("share", "Share", percent),
     ]
     caption = f"The share is of collapses among the decided runs.{said}"
-    return Table("Outcomes at each stripe", columns, rows.to_dict("records"), caption)
+    return DataTable("Outcomes at each stripe", columns, rows.to_dict("records"), caption)
 
 
 def _residual(view: View) -> Figure:
@@ -169,7 +171,7 @@ def _sequence(view: View) -> Iterator[Block]:
     yield _stages(view)
 
 
-def _stages(view: View) -> Table:
+def _stages(view: View) -> DataTable:
     stages, stood = view.runs.groupby("stage"), _survivals(view.runs).groupby("stage")
     rows = pd.crosstab(view.runs["stage"], view.runs["outcome"]).join(stages["im"].median())
     rows = rows.join(stood[["peak_drift", "residual_drift"]].median()).reset_index()
@@ -180,4 +182,4 @@ def _stages(view: View) -> Table:
         Column("peak_drift", "Median peak drift", percent),
         Column("residual_drift", "Median residual drift", percent),
     ]
-    return Table("Stages", columns, rows.to_dict("records"), "Medians are of the survivals.")
+    return DataTable("Stages", columns, rows.to_dict("records"), "Medians are of the survivals.")

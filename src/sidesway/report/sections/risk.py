@@ -9,12 +9,13 @@ import pandas as pd
 
 from sidesway.errors import InputError, SideswayWarning
 from sidesway.hazard import Hazard, PowerLaw, Tabulated, fit_hazard
-from sidesway.report.blocks import Block, Column, Table
+from sidesway.report.blocks import Block, Column, DataTable
 from sidesway.report.figure import Figure
 from sidesway.report.marks import BLUE, GREEN, RED, Axis, Guide, Line, Points, band
 from sidesway.report.view import View
 from sidesway.report.wording import number, percent, scientific, span, text
 from sidesway.risk import probability
+from sidesway.summary import StudySummary
 from sidesway.units import FloatArray
 
 EXCEEDANCE = "Annual rate of exceedance (1/year)"
@@ -27,12 +28,12 @@ _ABOUT = ("model", "beta_h", "imt", "label")
 def blocks(view: View) -> Iterator[Block]:
     if hazard := view.results.hazard:
         yield _hazard(view, hazard)
-    if view.summary["risk"]["annual_rate"] is None:
+    if (rate := view.summary["risk"]["annual_rate"]) is None:
         return
     if (parts := view.table("deaggregation")) is not None:
         yield _deaggregation(view, parts)
     if (drifts := view.table("drift_hazard")) is not None:
-        yield _drift_hazard(view, drifts)
+        yield _drift_hazard(drifts, rate)
     if len((rates := _rates(view.summary)).rows) > 1:
         yield rates
 
@@ -85,6 +86,7 @@ def _hyperbola(table: Tabulated, im: FloatArray) -> list[Line]:
 
 def _deaggregation(view: View, parts: pd.DataFrame) -> Figure:
     im, median = parts["im"].to_numpy(), view.summary["fragility"]["median"]
+    assert median is not None
     density = 100 * parts["density"].to_numpy() / view.summary["risk"]["annual_rate"]
     low, half, high, last = np.interp([0.1, 0.5, 0.9, 0.995], parts["share"], im)
     middle = np.linspace(low, high, 80)
@@ -104,8 +106,7 @@ def _deaggregation(view: View, parts: pd.DataFrame) -> Figure:
     )
 
 
-def _drift_hazard(view: View, drifts: pd.DataFrame) -> Figure:
-    rate = view.summary["risk"]["annual_rate"]
+def _drift_hazard(drifts: pd.DataFrame, rate: float) -> Figure:
     return Figure(
         "drift_hazard",
         "Drift hazard",
@@ -120,16 +121,18 @@ def _drift_hazard(view: View, drifts: pd.DataFrame) -> Figure:
     )
 
 
-def _rates(summary: dict[str, Any]) -> Table:
+def _rates(summary: StudySummary) -> DataTable:
     risk, epsilon = summary["risk"], summary.get("epsilon", {})
-    spread, rate = risk.get("epistemic", {}), risk["annual_rate"]
+    spread, rate = risk.get("epistemic", dict[str, Any]()), risk["annual_rate"]
     rates = {"Result: exact integral": rate}
     if summary["runs"]["unresolved"] + summary["runs"]["error"]:
         rates["Undecided runs as survivals"] = risk["annual_rate_as_survived"]
         rates["Undecided runs as collapses"] = risk["annual_rate_as_collapsed"]
     rates |= {
         "Capacities as found, no fit": summary.get("empirical", {}).get("annual_rate"),
-        "Closed form on the tangent": risk.get("closed_form", {}).get("annual_rate"),
+        "Closed form on the tangent": risk["closed_form"]["annual_rate"]
+        if "closed_form" in risk
+        else None,
         "Corrected for spectral shape": epsilon.get("annual_rate"),
         "Mean, with epistemic spread": spread.get("mean"),
     }
@@ -153,4 +156,4 @@ def _rates(summary: dict[str, Any]) -> Table:
         Column("chance", "In 50 years", percent),
         Column("ratio", "Ratio", number),
     ]
-    return Table("The rate, found in other ways", columns, rows, " ".join(notes))
+    return DataTable("The rate, found in other ways", columns, rows, " ".join(notes))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sidesway.fragility.runs import is_decided
-from sidesway.report.blocks import Block, Column, Table
+from sidesway.report.blocks import Block, Column, DataTable
 from sidesway.report.view import MOST_ROWS, View, sample
 from sidesway.report.wording import count, number, percent_to
 
@@ -25,7 +25,7 @@ def blocks(view: View) -> Iterator[Block]:
         caption = (
             f"They count neither as collapses nor as survivals. Their logs are in logs/.{said}"
         )
-        yield Table(
+        yield DataTable(
             f"Undecided runs ({len(undecided):,})", columns, shown.to_dict("records"), caption
         )
     shown, said = sample(runs, MOST_ROWS, "rows")
@@ -40,4 +40,4 @@ def blocks(view: View) -> Iterator[Block]:
         Column("key", "Key"),
     ]
     caption = f"The drift of a collapse is where its run stopped. runs.csv has every row.{said}"
-    yield Table(f"All runs ({len(runs):,})", columns, shown.to_dict("records"), caption)
+    yield DataTable(f"All runs ({len(runs):,})", columns, shown.to_dict("records"), caption)

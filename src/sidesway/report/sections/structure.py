@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sidesway.report.blocks import Block, Column, Facts, Table
+from sidesway.report.blocks import Block, Column, DataTable, Facts
 from sidesway.report.figure import Figure
 from sidesway.report.marks import BLUE, INK, RED, Axis, Guide, Line, Points, bundle, style
 from sidesway.report.view import View
@@ -85,7 +85,7 @@ def _modes(model: dict[str, Any]) -> Figure:
     )
 
 
-def _periods(model: dict[str, Any], nominal: str) -> Table:
+def _periods(model: dict[str, Any], nominal: str) -> DataTable:
     modes = zip(model["periods"], model["mass_shares"], model["damping"], strict=True)
     rows = [
         {"mode": mode, "period": period, "damping": damping} | dict(zip("xy", shares, strict=False))
@@ -103,7 +103,7 @@ def _periods(model: dict[str, Any], nominal: str) -> Table:
         "Mass is effective over total; damping is as measured in the model. The gravity load is "
         f"{model['weight_ratio']:.2f} times the weight of the mass.{nominal}"
     )
-    return Table("Modes", columns, rows, caption)
+    return DataTable("Modes", columns, rows, caption)
 
 
 def _pushover(proxy: dict[str, Any], height: float) -> Figure:

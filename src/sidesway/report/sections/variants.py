@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sidesway.report.blocks import Block, Column, Table
+from sidesway.report.blocks import Block, Column, DataTable
 from sidesway.report.figure import Figure
 from sidesway.report.marks import BLUE, RED, Axis, Points, bundle
 from sidesway.report.sections.fragility import PROBABILITY, fit_columns, fitted_line, reach
@@ -75,7 +75,7 @@ def _against(view: View, variants: pd.DataFrame, key: str, name: str, column: st
     return Figure(key, f"Effect of {name}", f"A point a variant.{others}{left}{said}", x, y, marks)
 
 
-def _table(view: View, variants: pd.DataFrame, names: dict[str, str]) -> Table:
+def _table(view: View, variants: pd.DataFrame, names: dict[str, str]) -> DataTable:
     shown, said = sample(variants, MOST_ROWS, "variants")
     undecided = shown["unresolved"] + shown["error"]
     columns = [
@@ -87,4 +87,4 @@ def _table(view: View, variants: pd.DataFrame, names: dict[str, str]) -> Table:
     if len(names) > _MOST_PARAMETERS:
         said += f" Only the first {_MOST_PARAMETERS} parameters have a figure."
     rows = shown.assign(undecided=undecided if undecided.any() else None).to_dict("records")
-    return Table("Variants", columns, rows, said)
+    return DataTable("Variants", columns, rows, said)

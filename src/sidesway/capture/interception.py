@@ -1,0 +1,50 @@
+"""Routing OpenSees commands through wrappers.
+
+They are wrapped inside the `openseespy.opensees` module itself, so a user's script goes through the
+wrappers however it imports them.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial, reduce
+from typing import Any
+
+from sidesway.engines.opensees.library import load
+
+Wrapper = Callable[..., Any]  # called with the real command, then its arguments
+
+_wrappers: dict[str, list[Wrapper]] = {}
+
+
+@cache
+def command_names() -> tuple[str, ...]:
+    return tuple(
+        name
+        for name, value in vars(load()).items()
+        if callable(value) and not isinstance(value, type) and not name.startswith("_")
+    )
+
+
+def _intercept(name: str) -> None:
+    """Replace a command for good: a module that imported it by name keeps it between scripts."""
+    original, active = getattr(load(), name), _wrappers.setdefault(name, [])
+
+    def command(*arguments: Any) -> Any:
+        return reduce(lambda inner, wrapper: partial(wrapper, inner), active, original)(*arguments)
+
+    setattr(load(), name, command)
+
+
+@contextlib.contextmanager
+def wrapping(wrappers: Mapping[str, Wrapper]) -> Iterator[None]:
+    """Route some commands through wrappers for a while. The latest wrapper is called first."""
+    names = [name for name in wrappers if name in command_names()]
+    for name in names:
+        if name not in _wrappers:
+            _intercept(name)
+        _wrappers[name].append(wrappers[name])
+    try:
+        yield
+    finally:
+        for name in names:
+            _wrappers[name].pop()

@@ -1,0 +1,194 @@
+"""Average-acceleration Newmark for one oscillator of unit mass, and the search for its capacity.
+
+The spring's path is a polyline, so a step is solved exactly, without iterations. A search
+cannot afford to keep histories, so the loop has its own tests of collapse and of rest. Their
+thresholds come from `runs.rules`, and the tests hold their outcomes to the `Monitor`'s.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from sidesway.engines.compiled.hysteresis import begin, cross, inner, turn
+from sidesway.units import FloatArray, G
+
+SURVIVED, COLLAPSED, UNRESOLVED, _RUNNING = range(4)
+
+HUNT = 1.05  # each scale factor over the last, until one collapses
+CEILING = 1000.0  # the hunt ends at this multiple of the scale factor at first yield
+_ROCKING = 40  # turns after the record; a pinched spring can rock across its slack for ever
+_STILL = 1e-6  # velocity and acceleration at rest, over their amplitudes at yield
+
+entry = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+
+
+class RunConstants(NamedTuple):
+    """All that a run needs besides its spring and its ground motion."""
+
+    dt: float
+    dashpot: float
+    p_delta: float  # the stiffness that gravity takes away
+    limit: float  # the displacement of collapse, or inf
+    guard: float  # the displacement from which the energy rule applies, or inf
+    patience: float  # steps of free vibration before a run is given up
+
+
+@inner
+def _segment(spring: Any, vertex: int, inertia: float) -> tuple[float, float, float]:
+    """The slope and end of the path's segment from `vertex`, and the step's flexibility on it."""
+    end = spring.x[vertex + 1]
+    length = end - spring.x[vertex]
+    slope = (spring.y[vertex + 1] - spring.y[vertex]) / length if length > 0 else -math.inf
+    return slope, end, 1 / (inertia + slope)
+
+
+@inner
+def _walk(
+    spring: Any, ahead: Any, behind: Any, vertex: int, x: float, load: float, inertia: float
+) -> tuple[int, float]:
+    """The segment and the first point along the path where inertia·(x' - x) + y' = load."""
+    while True:
+        if vertex == spring.vertices - 1:
+            if not spring.x[vertex] < spring.far:
+                return vertex, math.nan
+            cross(spring, ahead, behind, spring.x[vertex])
+            vertex = 0
+        _, end, flexibility = _segment(spring, vertex, inertia)
+        if flexibility > 0 and inertia * (end - x) + spring.y[vertex + 1] >= load:
+            start = spring.x[vertex]
+            return vertex, start + (load - inertia * (start - x) - spring.y[vertex]) * flexibility
+        vertex += 1
+
+
+@entry
+def integrate(
+    packed: np.ndarray, constants: RunConstants, ground: FloatArray, scale: float, rows: FloatArray
+) -> tuple[int, int, float, float, float, float]:
+    """One run, filling as many `rows` as there are with u, v, a, f and the six energies.
+
+    Gives the outcome, the steps taken, the peak and residual displacements, the energy residual
+    and V_R. It is one function so that the state stays in registers: a step takes nanoseconds.
+    """
+    dt, c, p_delta, limit, guard, patience = constants
+    rate, to_load = 2 / dt, -G * scale
+    inertia = rate * rate + rate * c - p_delta
+    if inertia <= 0:
+        return UNRESOLVED, 0, 0.0, 0.0, 0.0, 0.0
+    spring = packed[0]
+    ahead, behind = spring.positive, spring.negative
+    begin(spring, ahead, behind)
+    still_a = _STILL * spring.strength
+    still_v = still_a / math.sqrt(spring.stiffness)
+    watched = min(limit, guard)
+
+    u = v = f = p = 0.0  # from rest, whatever the first sample, as in OpenSees
+    e_damping = e_spring = e_input = peak = most_spring = most_input = imbalance = 0.0
+    sign, last_turn, turn_before = 1.0, 0.0, 0.0
+    outcome, step, vertex, turns, free_turns = _RUNNING, 0, 0, 0, 0
+    push = p_next = to_load * ground[1]
+    while outcome == _RUNNING:  # a step that leaves its segment of the path
+        if push * sign < 0:
+            sign, ahead, behind, vertex, turns = -sign, behind, ahead, 0, turns + 1
+            last_turn, turn_before = u, last_turn
+            free_turns += step >= len(ground)
+            turn(spring, ahead, behind, sign * u, sign * f, e_spring)
+        vertex, x = _walk(spring, ahead, behind, vertex, sign * u, sign * (f + push), inertia)
+        if math.isnan(x):
+            outcome = UNRESOLVED
+            break
+        slope, end, flexibility = _segment(spring, vertex, inertia)
+        du, f_next = sign * x - u, sign * (spring.y[vertex] + slope * (x - spring.x[vertex]))
+        if slope <= p_delta and free_turns < _ROCKING:
+            turns = 0  # it is falling, and rests only once it has swung both ways since
+
+        gain, f_back = 2 * (rate * rate + p_delta - slope), f_next - slope * du
+        while True:  # that step, and those after it that stay on the segment
+            carried = 2 * p_delta * u - 2 * rate * v - 2 * f_back
+            u, v, step, half = u + du, rate * du - v, step + 1, 0.5 * du
+            e_damping += (c * rate * du) * half  # the two velocities add up to rate·du
+            e_spring += (f + f_next) * half
+            e_input += (p + p_next) * half
+            f, f_back, p = f_next, f_next, p_next
+            most_input = max(most_input, e_input)
+            if step < len(rows):
+                a, e_elastic = p + p_delta * u - f - c * v, 0.5 * f * f / spring.stiffness
+                stored = (0.5 * v * v, e_damping, e_elastic, e_spring - e_elastic)
+                _write(rows, step, (u, v, a, f, *stored, e_input, 0.5 * p_delta * u * u))
+
+            if abs(u) >= watched and (abs(u) >= limit or 0.5 * p_delta * u * u > e_input):
+                outcome = COLLAPSED
+                break
+            if step + 1 < len(ground):
+                p_next = to_load * ground[np.uintp(step + 1)]  # unsigned, so no test for wrapping
+            elif (turns >= 2 and abs(u) <= peak) or (
+                abs(v) <= still_v and abs(p + p_delta * u - f) <= still_a
+            ):
+                outcome = SURVIVED
+                break
+            elif step >= len(ground) + patience:
+                outcome = UNRESOLVED
+                break
+            else:
+                p_next = 0.0
+
+            # Equilibrium at both ends of a step gives inertia·du + df = push, which is
+            # p + p_next + 2·(p_delta·u - f + rate·v). In terms of the last du, it waits on less.
+            push = (p + p_next + carried) + gain * du
+            du = push * flexibility
+            f_next = f + slope * du
+            if push * sign < 0 or not sign * (u + du) <= end:
+                break
+
+        # The motion along a segment is one way, so these are largest at its ends.
+        stored_and_lost = 0.5 * v * v + e_damping + e_spring
+        imbalance = max(imbalance, abs(stored_and_lost - e_input - 0.5 * p_delta * u * u))
+        most_spring = max(most_spring, e_spring)
+        if abs(u) > peak:
+            peak, turns = abs(u), 0
+
+    residual = (last_turn + turn_before) / 2 if turns >= 2 else u
+    if most_input == 0:
+        return outcome, step, peak, residual, 0.0, 0.0
+    v_r = math.sqrt(most_spring / (2 * most_input))
+    return outcome, step, peak, residual, imbalance / most_input, v_r
+
+
+@njit(inline="always")
+def _write(rows: FloatArray, step: int, values: tuple[float, ...]) -> None:
+    for column in range(len(values)):
+        rows[step, column] = values[column]
+
+
+@inner
+def next_scale(survived: float, collapsed: float, first: float, tolerance: float) -> float:
+    """The scale factor to try, given the bounds so far (0 and inf at first); 0 when done."""
+    if collapsed == math.inf:
+        return max(first, HUNT * survived) if survived < CEILING * first else 0.0
+    if collapsed <= (1 + tolerance) * survived:
+        return 0.0
+    return (survived + collapsed) / 2
+
+
+@entry
+def search(
+    packed: np.ndarray,
+    constants: RunConstants,
+    ground: FloatArray,
+    first: float,
+    tolerance: float,
+    no_rows: FloatArray,
+) -> float:
+    """The lowest scale factor seen to collapse: inf if none does, NaN if a run is unresolved."""
+    survived, collapsed, scale = 0.0, math.inf, first
+    while scale > 0:
+        outcome = integrate(packed, constants, ground, scale, no_rows)[0]
+        if outcome == UNRESOLVED:
+            return math.nan
+        if outcome == COLLAPSED:
+            collapsed = scale
+        else:
+            survived = scale
+        scale = next_scale(survived, collapsed, first, tolerance)
+    return collapsed

@@ -1,0 +1,87 @@
+"""What an engine is to the rest of sidesway."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Literal, Self
+
+from sidesway.errors import SideswayError
+from sidesway.records.record import Motion
+from sidesway.runs.description import Description
+from sidesway.runs.job import Job, ModelSetup, Settings
+from sidesway.runs.pushover import Pushover
+from sidesway.runs.result import Result
+
+FailureReason = Literal["crash", "timeout", "memory", "exception"]
+
+
+class EngineFailure(SideswayError):
+    """A call did not come back."""
+
+    def __init__(self, reason: FailureReason, message: str, line: str = "") -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.line = line  # of the user's script, if one was running
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float  # a call
+    memory: float | None = None  # bytes; by default most of the machine's
+    scratch: str | None = None  # the folder for temporary files
+
+
+class Engine(ABC):
+    """Serves one thread at a time, but may be closed from any."""
+
+    name: ClassVar[str]  # in a study, and in runs.csv
+    label: ClassVar[str]  # wherever its results are shown
+    is_reference: ClassVar[bool] = False  # the figures of any other engine carry its label
+    ignores: ClassVar[frozenset[str]] = frozenset()  # settings that cannot change its results
+    run_seconds: ClassVar[float | None] = None  # a run's rough cost; None: as the trial shows
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+
+    @classmethod
+    @abstractmethod
+    def version(cls) -> str:
+        """Part of every run's key, so it changes whenever results can."""
+
+    @classmethod
+    @abstractmethod
+    def refusal(cls, description: Description) -> str:
+        """Why it cannot run this model, or nothing if it can."""
+
+    @abstractmethod
+    def periods(self, description: Description) -> list[float]:
+        """Of the lowest modes under gravity, in s."""
+
+    @abstractmethod
+    def pushover(self, description: Description) -> Pushover:
+        """In the first mode, and down the falling branch."""
+
+    @abstractmethod
+    def run(self, job: Job, motions: Sequence[Motion]) -> Result:
+        """`motions` are those of the job's stages. A `Monitor` decides how the run ends."""
+
+    @classmethod
+    def setup(cls, description: Description, settings: Settings) -> ModelSetup:
+        return ModelSetup(description, settings, cls.version(), cls.ignores)
+
+    @property
+    def log(self) -> str:
+        """The end of what the last call printed."""
+        return ""
+
+    def tidy(self) -> None:  # noqa: B027
+        """Called between batches of runs."""
+
+    def close(self) -> None:  # noqa: B027
+        """End whatever it has started, for good."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

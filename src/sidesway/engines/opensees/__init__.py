@@ -1,0 +1,1 @@
+"""OpenSees, in a child process that can be killed."""

@@ -1,0 +1,239 @@
+"""Describing a model, finding its faults, and choosing its solver by a short trial."""
+
+import dataclasses
+import statistics
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from sidesway.engines.opensees.dynamic_properties import DynamicProperties
+from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.structure import Structure
+from sidesway.errors import InputError
+from sidesway.models.spring import NEAREST_RULE
+from sidesway.outcome import Outcome
+from sidesway.records.record import Motion, Record
+from sidesway.runs.description import Description
+from sidesway.runs.inspection import Inspection
+from sidesway.runs.job import Recipe
+from sidesway.runs.result import Summary
+from sidesway.units import METRES, G
+
+CLOSED = 0.01  # the largest energy residual of a balance that closes
+_LEANING = 0.01  # a storey drift that gravity alone does not cause
+_AGREEMENT = 0.005  # on peak drift, between a recipe and the careful one
+
+
+def describe(structure: Structure, dynamics: DynamicProperties) -> Inspection:
+    layout, terms, commands = dynamics.layout, dynamics.terms, structure.commands
+    up = structure.vertical
+    weight = dynamics.mass * structure.g
+    carried = 0.0 - float(terms.loads[layout.along(up) & ~layout.grounded].sum()) if up else 0.0
+    bent = any(commands.geometry(tag) != "Linear" for tag in terms.elements)
+    stand_in = any(commands.role(tag) == "gravity" for tag in terms.elements)
+    shapes = dynamics.modes.shapes[:, dynamics.floors[0]]
+    largest = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=1)[:, None], axis=1)
+    lines = {tag: _elevation(structure, tag) for tag in ops.getEleTags()}
+    rule, deterioration = _hinge_rule(structure, dynamics)
+    inspection = Inspection(
+        period=dynamics.period,
+        periods=dynamics.periods.tolist(),
+        mass_shares=dynamics.shares.tolist(),
+        damping=dynamics.damping.tolist(),
+        shapes=(shapes / np.where(largest == 0, 1.0, largest)).tolist(),
+        first_mode=dynamics.first,
+        heights=(structure.heights / structure.metre).tolist(),
+        mass=dynamics.mass,
+        weight_ratio=carried / weight,
+        directions=len(structure.directions),
+        has_vertical=bool(up and dynamics.masses[layout.along(up)].any()),
+        gravity_effects=stand_in or (bent and carried > 0),
+        members=[line for line in lines.values() if line[:2] != line[2:]],
+        hinges=[lines[t][:2] for t in terms.degrading if lines[t][:2] == lines[t][2:]],
+        degrading=terms.degrading,
+        hysteresis=rule,
+        deterioration=deterioration,
+        step_limit=dynamics.step_limit,
+    )
+    faults = _faults(structure, inspection)
+    if structure.description.origin.scripted:
+        _refuse_lateral_loads(structure, dynamics)
+        faults += _floor_faults(structure, dynamics) + _solver_faults(structure, dynamics)
+    return dataclasses.replace(inspection, warnings=faults)
+
+
+def _elevation(structure: Structure, tag: int) -> list[float]:
+    places = [ops.nodeCoord(node) for node in ops.eleNodes(tag)]
+    axes = (structure.directions[0], structure.vertical)
+    ends = (places[0], places[min(1, len(places) - 1)])
+    return [end[axis - 1] / structure.metre if axis else 0.0 for end in ends for axis in axes]
+
+
+def _hinge_rule(structure: Structure, dynamics: DynamicProperties) -> tuple[str, float | None]:
+    """The commonest hinge's rule, and the median Λ of the IMK hinges."""
+    commands = structure.commands
+    springs = [spring for tag in dynamics.terms.degrading for spring in commands.springs(tag)]
+    kinds = Counter(spring[0] for spring in springs)
+    concrete = any(str(given[0]).startswith("Concrete") for given in commands.materials.values())
+    fibre = "imk-peak-oriented" if concrete else "imk-bilinear"
+    rule = NEAREST_RULE.get(kinds.most_common(1)[0][0], "imk-peak-oriented") if kinds else fibre
+    capacities = [spring[15] for spring in springs if spring[0].startswith("IMK") and spring[15]]
+    median = statistics.median(capacities) if capacities else np.inf
+    return rule, float(median) if median < 1e3 else None
+
+
+def _loaded_at(structure: Structure) -> str:
+    return structure.description.origin.loaded_at or "the script"
+
+
+def _refuse_lateral_loads(structure: Structure, dynamics: DynamicProperties) -> None:
+    layout = dynamics.layout
+    for axis in structure.directions:
+        pushed = dynamics.terms.loads[layout.along(axis) & ~layout.grounded].sum()
+        if (share := abs(pushed) / (dynamics.mass * structure.g)) > 0.02:
+            raise InputError(
+                f"{_loaded_at(structure)}: a lateral load of {share:.0%} of the "
+                f"weight stays on the model along axis {axis}. Leave only gravity loads on it, "
+                "and check [model] direction and length_unit."
+            )
+
+
+def _floor_faults(structure: Structure, dynamics: DynamicProperties) -> list[str]:
+    layout, floors, axis = dynamics.layout, structure.floors, structure.directions[0]
+    if fixed := [node for node in floors[1:] if layout.grounded[layout.column(node, axis)]]:
+        raise InputError(
+            f"[model] floors names node {fixed[0]}, which is fixed along axis {axis}. "
+            "Give one node a level, the base first, and check [model] direction."
+        )
+    leaning = np.abs(np.diff([ops.nodeDisp(node, axis) for node in floors]) / structure.heights)
+    if leaning.max() > _LEANING:
+        raise InputError(
+            f"{_loaded_at(structure)}: the model is left at {leaning.max():.1%} "
+            "storey drift before any earthquake. Let the script apply gravity alone."
+        )
+    if not structure.vertical:
+        return []
+    rises = np.array([ops.nodeCoord(node, structure.vertical) for node in layout.nodes])
+    base, top = (ops.nodeCoord(floors[end], structure.vertical) for end in (0, -1))
+    margin = 0.5 * structure.heights.min()
+    beyond = (rises > top + margin) | (rises < base + margin) & (base > rises.min() + margin)
+    if (share := dynamics.masses[layout.along(axis)][beyond].sum() / dynamics.mass) < 0.1:
+        return []
+    return [
+        f"[model] floors leaves out storeys with {share:.0%} of the mass, so their drift goes "
+        "unseen. Give one node a level, from the base to the roof."
+    ]
+
+
+def _solver_faults(structure: Structure, dynamics: DynamicProperties) -> list[str]:
+    """Where OpenSees does not do what the script means."""
+    commands, axis, faults = structure.commands, structure.directions[0], []
+    if (
+        excess := dynamics.inertia[axis][dynamics.layout.along(axis)].sum() / dynamics.mass - 1
+    ) > 0.005:
+        faults.append(
+            f"OpenSees shakes this model {excess:.1%} too hard, here as in a script of your own: "
+            "it applies the ground's acceleration twice to the -mass of an elasticBeamColumn. "
+            "Put that mass on the nodes."
+        )
+    transformed = structure.description.origin.handler == "Transformation"
+    if commands.chained() and transformed:
+        faults.append(
+            "A constrained node is constrained again or retained for another, which the script's "
+            'constraints("Transformation") cannot handle. The runs use a penalty, but the '
+            'script\'s own gravity and modes may be wrong: give it constraints("Auto").'
+        )
+    elif commands.needs_penalty() and transformed and not structure.description.damping:
+        faults.append(
+            'Modal damping fails on rigid floors and joints under constraints("Transformation"). '
+            "The runs use a penalty, and so will differ from a run of your own with that handler."
+        )
+    return faults
+
+
+def _faults(structure: Structure, inspection: Inspection) -> list[str]:
+    description, faults = structure.description, list[str]()
+    if description.oscillator:
+        return faults
+    ratio, storey = inspection.weight_ratio, statistics.median(inspection.heights)
+    if description.origin.scripted:
+        _refuse_wrong_unit(description, ratio, storey)
+    if ratio and not 0.7 < ratio < 1.5:
+        cause = "Is a mass given as a weight, or a leaning column left out?"
+        faults.append(
+            f"The gravity load is {ratio:.3g} times the weight of the mass; near 1 is usual. "
+            + (cause if 0 < ratio < 1 else "Check the units and signs of masses and loads.")
+        )
+    if not 0.2 < storey < 50:
+        faults.append(f"The storeys are {storey:.3g} m tall. Check the unit of length.")
+    if not 0.03 < inspection.period < 15:
+        faults.append(
+            f"The first period is {inspection.period:.3g} s. Check the units of the masses."
+        )
+    damping = inspection.damping[inspection.first_mode]
+    dampers = any(structure.commands.role(tag) == "damper" for tag in ops.getEleTags())
+    if damping < 1e-4 and not dampers and description.origin.scripted:
+        faults.append("The model has no Rayleigh or modal damping. Set [model] damping = 0.02.")
+    if damping > 0.2:
+        faults.append(f"The first mode has {damping:.0%} damping. Check the Rayleigh factors.")
+    if not inspection.degrading:
+        faults.append("Every element is elastic, so the model cannot yield or deteriorate.")
+    return faults
+
+
+def _refuse_wrong_unit(description: Description, ratio: float, storey: float) -> None:
+    """Weights and heights that are both absurd, and both sensible in another unit."""
+    for unit, metres in METRES.items():
+        factor = metres / METRES[description.length_unit]
+        weighs = ratio == 0 or 0.1 < ratio * factor < 2
+        absurd = (not 1 < storey < 12 and weighs) or 0.7 < ratio * factor < 1.5
+        if absurd and not 2.4 < storey < 7 and 2.4 < storey * factor < 7 and not 0.7 < ratio < 1.5:
+            raise InputError(
+                f'with length_unit = "{description.length_unit}", the storeys are '
+                f"{storey:.3g} m tall and the gravity load is {ratio:.3g} times the weight of "
+                f'the mass. The script\'s units look like length_unit = "{unit}": set that under '
+                "[model]."
+            )
+
+
+def trial_motion(inspection: Inspection) -> Motion:
+    """Three cycles at T1 with a higher mode on top, enough to take a frame well past yield."""
+    period, dt = inspection.period, inspection.step_limit
+    time = np.arange(0.0, 3 * period, dt)
+    phase = 2 * np.pi * time / period
+    wave = np.sin(phase / 6) ** 2 * (np.sin(phase) + 0.7 * np.sin(3.1 * phase))
+    peak = 0.004 * sum(inspection.heights) * (2 * np.pi / period) ** 2 / G
+    waves = (peak * wave, 0.5 * peak * wave[::-1])[: inspection.directions]
+    return Motion("trial", tuple(Record("trial", dt, wave) for wave in waves))
+
+
+def choose_recipe(run: Callable[[Recipe], Summary]) -> tuple[Recipe, Summary]:
+    """The first recipe that matches the careful one. No clock decides, so the choice repeats."""
+    careful = run("careful")
+    for recipe in ("fast", "general") if Outcome(careful.outcome).decided else ():
+        tried = run(recipe)
+        if (
+            tried.outcome == careful.outcome
+            and abs(tried.peak_drift / careful.peak_drift - 1) < _AGREEMENT
+            and abs(tried.peak_acceleration / careful.peak_acceleration - 1) < 10 * _AGREEMENT
+            and tried.energy_residual < careful.energy_residual + CLOSED / 5
+            and tried.rescued_steps <= careful.rescued_steps + 0.05 * tried.steps
+        ):
+            return recipe, tried
+    return "careful", careful
+
+
+def missing_term(structure: Structure, dynamics: DynamicProperties, trial: Summary) -> str:
+    """What the balance lacks, if it does not close."""
+    commands, elements = structure.commands, dynamics.terms.elements
+    if dynamics.terms.silent:
+        return f"the strain energy of its {commands.kind(dynamics.terms.silent[0])} elements"
+    if not trial.energy_residual > CLOSED:
+        return ""
+    if any(
+        commands.has_flag(tag, "-damp") or commands.has_flag(tag, "-dampMats") for tag in elements
+    ):
+        return "the damping energy of elements with -damp or -dampMats"
+    kinds = sorted({commands.kind(tag) for tag in elements})
+    return f"the damping or kinetic energy inside one of its kinds of element ({', '.join(kinds)})"

@@ -1,0 +1,260 @@
+"""A child process that holds OpenSees, which can hang, exit or crash at any call."""
+
+import contextlib
+import errno
+import os
+import pickle
+import platform
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, Self, TypeVar
+
+import psutil
+
+from sidesway.engines.interface import EngineFailure, FailureReason
+from sidesway.engines.opensees import host
+from sidesway.engines.opensees.library import SCRATCH
+from sidesway.errors import SideswayError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_PREFIX = "sidesway-engine-"
+_IDLE = 20.0  # s after which an unused process ends, so that none outlives a killed driver
+_START_UP = 300.0  # s; imports are slow when a thousand jobs start on one shared file system
+_LOG_TAIL = 20_000  # bytes
+_LOG_MOST = 50_000_000  # bytes, so that a run which prints for ever cannot fill the disk
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "MPLBACKEND": "Agg",  # a script's plt.show() must not wait
+    "PYTHONIOENCODING": "utf-8:replace",
+    "PYTHONHASHSEED": "0",  # a script that loops over a set must build the same model each time
+}
+
+
+class EngineProcess:
+    """Starts on first use, and again after every failure."""
+
+    def __init__(self, memory: float | None = None, scratch: str | None = None) -> None:
+        self._memory = memory or 0.8 * psutil.virtual_memory().total  # bytes
+        self._parent_folder = scratch
+        self._child: subprocess.Popen[bytes] | None = None
+        self._lock = threading.RLock()
+        self._busy = self._closed = False
+        self._deadline = 0.0
+        self._stopped_for: FailureReason | None = None
+        self._last_words = ""
+
+    @property
+    def log(self) -> str:
+        """The end of what the last call printed."""
+        with self._lock, contextlib.suppress(OSError):
+            if self._child:
+                self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - _LOG_TAIL))
+                return self._log.read().decode("utf-8", "replace").replace("\0", "")
+        return self._last_words
+
+    def call(
+        self, seconds: float, task: Callable[P, T], *arguments: P.args, **keywords: P.kwargs
+    ) -> T:
+        """Call a module's function in the child process."""
+        with self._lock:
+            if self._closed:
+                raise EngineFailure("crash", "the study has stopped")
+            if self._child and self._child.poll() is not None:
+                self._discard()
+            fresh = self._child is None
+            if fresh:
+                self._start()
+            self._busy, self._deadline = True, time.monotonic() + _START_UP
+        try:
+            if fresh:  # so that starting up does not count against the time limit
+                self._exchange(host.greet, (), {}, _START_UP)
+            return self._exchange(task, arguments, keywords, seconds)
+        finally:
+            with self._lock:
+                self._busy, self._deadline = False, time.monotonic() + _IDLE
+
+    def _start(self) -> None:
+        folder = tempfile.mkdtemp(prefix=f"{_PREFIX}{os.getpid()}-", dir=self._parent_folder)
+        self._scratch, self._stopped_for = Path(folder).resolve(), None
+        self._log = (self._scratch / "log").open("a+b", buffering=0)
+        # The same sidesway as ours, even where it was found through the working folder.
+        home = str(Path(__file__).resolve().parents[3])
+        start = f"import sys; sys.path.append({home!r}); from {host.__name__} import main; main()"
+        self._child = subprocess.Popen(
+            [sys.executable, "-P", "-c", start],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            # A launcher's PMI variables would make OpenSees' MPI join a job that is not its own.
+            env={k: v for k, v in os.environ.items() if not k.startswith("PMI_")}
+            | _ENVIRONMENT
+            | {SCRATCH: str(self._scratch)},
+            # Ctrl-C is the driver's to handle.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        threading.Thread(target=self._watch, args=(self._child,), daemon=True).start()
+
+    def _exchange(
+        self,
+        task: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        keywords: dict[str, Any],
+        seconds: float,
+    ) -> Any:
+        child = self._child
+        if child is None:
+            raise EngineFailure("crash", "the study has stopped")
+        assert child.stdin and child.stdout
+        self._deadline = time.monotonic() + seconds
+        try:
+            pickle.dump((task, arguments, keywords, seconds), child.stdin, pickle.HIGHEST_PROTOCOL)
+            child.stdin.flush()
+            status, answer = pickle.load(child.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            raise self._failure(child, seconds) from None
+        if status == "done":
+            return answer
+        self._check_room()
+        if status == "input":
+            raise answer
+        self._discard()  # who knows what state it is in
+        raise EngineFailure("exception", answer)
+
+    def _failure(self, child: "subprocess.Popen[bytes]", seconds: float) -> EngineFailure:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            child.wait(2)
+        self._check_room()
+        line, code = "", child.returncode
+        with contextlib.suppress(OSError):
+            line = (self._scratch / "trail").read_text(encoding="utf-8").strip()
+        self._discard()
+        if self._stopped_for == "timeout":
+            message = f"no answer in {seconds:g} s. Raise [solver] time_limit if it needs longer"
+        elif self._stopped_for == "memory":
+            message = (
+                f"over the memory limit of {self._memory / 1e9:.2g} GB ([solver] memory_limit)"
+            )
+        elif code is not None and code < 0:
+            message = f"the OpenSees process was ended by {_signal_name(-code)}"
+        else:
+            message = f"the OpenSees process exited with status {code}"
+        return EngineFailure(self._stopped_for or "crash", message, line)
+
+    def _check_room(self) -> None:
+        """A full disk shows as almost any failure, and must not be charged to the run."""
+        try:
+            largest = max(filter(Path.is_file, self._scratch.iterdir()), key=os.path.getsize)
+            with largest.open("ab") as file:
+                size = file.tell()
+                file.write(bytes(1 << 16))
+                file.truncate(size)
+        except OSError as error:
+            if error.errno in NO_ROOM:
+                self._discard()
+                raise SideswayError(
+                    f"There is no room to write in {self._scratch.parent} on {platform.node()} "
+                    f"({error.strerror}). Every run stored so far is intact. Free some space or "
+                    "set TMPDIR to another folder, and run the study again to resume."
+                ) from None
+        except ValueError:  # another thread has closed this process and emptied its folder
+            pass
+
+    def _watch(self, child: "subprocess.Popen[bytes]") -> None:
+        while True:
+            with self._lock:
+                if self._child is not child:
+                    return
+                late = time.monotonic() > self._deadline
+                if not self._busy:
+                    if late or child.poll() is not None:
+                        self._discard()
+                elif child.poll() is not None:
+                    _kill(child)  # what it forked may hold its pipe open
+                elif late or self.size() > self._memory:
+                    self._stopped_for = "timeout" if late else "memory"
+                    _kill(child)
+                elif os.fstat(self._log.fileno()).st_size > _LOG_MOST:
+                    self._log.truncate(0)
+            time.sleep(0.2)
+
+    def size(self) -> int:
+        """Bytes of memory in use."""
+        child = self._child
+        try:
+            return psutil.Process(child.pid).memory_info().rss if child else 0
+        except psutil.Error:
+            return 0
+
+    def _discard(self) -> None:
+        with self._lock:
+            self._last_words = self.log
+            child, self._child = self._child, None
+            if child is None:
+                return
+            _kill(child)
+            child.wait()
+            for stream in (child.stdin, child.stdout, self._log):
+                with contextlib.suppress(OSError):
+                    stream.close()  # type: ignore[union-attr]
+            shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def restart(self) -> None:
+        self._discard()
+
+    def close(self) -> None:
+        """End the process for good, from any thread."""
+        with self._lock:
+            self._closed = True
+            self._discard()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _kill(child: "subprocess.Popen[bytes]") -> None:
+    """End a child and whatever a script started from it."""
+    with contextlib.suppress(psutil.Error):
+        for descendant in psutil.Process(child.pid).children(True) if child.poll() is None else ():
+            descendant.kill()
+    if sys.platform != "win32":  # its group still holds those that a crash has orphaned
+        with contextlib.suppress(OSError):
+            os.killpg(child.pid, signal.SIGKILL)
+    child.kill()
+
+
+def _signal_name(number: int) -> str:
+    return next((known.name for known in signal.Signals if known == number), f"signal {number}")
+
+
+def sweep() -> None:
+    """Remove scratch folders that killed studies left behind."""
+    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+        owner = folder.name.removeprefix(_PREFIX).split("-")[0]
+        with contextlib.suppress(OSError):
+            # The age spares those of another machine that shares this folder.
+            old = time.time() - folder.stat().st_mtime > 24 * 3600
+            if old and owner.isdigit() and not psutil.pid_exists(int(owner)):
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def last_words(log: str) -> str:
+    """The end of a log, as lines to add to a message."""
+    lines = [line.strip()[:200] for line in log.splitlines() if line.strip()]
+    said = [line for line in lines if not re.match(r"Process \d+ Terminating", line)][-4:]
+    return "".join(f"\n  OpenSees: {line}" for line in said)

@@ -1,0 +1,74 @@
+"""A response history in OpenSees: take steps, and rescue those that fail, until the run ends."""
+
+from pathlib import Path
+
+from sidesway.engines.opensees.dynamic_properties import DynamicProperties
+from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.recorders import Recorders
+from sidesway.engines.opensees.response_history import ResponseHistory
+from sidesway.engines.opensees.solver import Solver
+from sidesway.engines.opensees.structure import Structure, free_tag
+from sidesway.runs.job import Settings
+from sidesway.runs.monitor import Monitor
+from sidesway.runs.result import Response, Verdict
+from sidesway.runs.shaking import Shaking
+
+_UNBALANCED = 1e-3  # the share of the input energy that all steps together may leave unbalanced
+
+
+class Transient:
+    def __init__(
+        self,
+        structure: Structure,
+        dynamics: DynamicProperties,
+        shaking: Shaking,
+        settings: Settings,
+    ) -> None:
+        self._structure, self._dynamics = structure, dynamics
+        self._shaking, self._settings = shaking, settings
+        self._monitor = Monitor(structure.description, dynamics.period, shaking, settings)
+        self._history = ResponseHistory(structure, dynamics, shaking, self._monitor.most)
+        weight = dynamics.mass * structure.g
+        expected = shaking.input_energy(dynamics.period) * dynamics.mass * structure.metre**2
+        work = _UNBALANCED * expected / len(shaking.ground)
+        self.solver = Solver(settings.recipe, structure.commands, weight, structure.metre, work)
+
+    def run(self, scratch: Path) -> tuple[Verdict, Response]:
+        self.start()
+        with Recorders(self._dynamics, scratch, "hinges" in self._settings.histories) as recorders:
+            verdict = None
+            while verdict is None:
+                verdict = self._advance(recorders)
+        return self._monitor.final(verdict, self._history.response())
+
+    def start(self) -> None:
+        shaking, first = self._shaking, free_tag(self._structure.commands)
+        for tag, (axis, ground) in enumerate(
+            zip(self._history.axes, shaking.ground.T, strict=True), first
+        ):
+            values = (ground * self._structure.g).tolist()
+            ops.timeSeries("Path", tag, "-dt", shaking.dt, "-values", *values)
+            ops.pattern("UniformExcitation", tag, axis, "-accel", tag)
+        self.solver.start("Transient", "Newmark", 0.5, 0.25)
+
+    def _advance(self, recorders: Recorders) -> Verdict | None:
+        dt, steps = self._shaking.dt, self._monitor.stride(len(self._dynamics.layout.nodes))
+        solved = self.solver.succeeded(recorders.analyze(steps, dt))
+        # Look before climbing the ladder: a structure that has collapsed needs no rescue.
+        if verdict := self._judge(recorders):
+            return verdict
+        if not solved:
+            solved = self.solver.rescue(lambda size: recorders.analyze(1, size), dt)
+            if verdict := self._judge(recorders):
+                return verdict
+        response = self._history.response()
+        if not solved:
+            return self._monitor.give_out(response, "solver", "no algorithm or sub-step converged")
+        return self._monitor.rest(response)
+
+    def _judge(self, recorders: Recorders) -> Verdict | None:
+        self._history.enter(recorders.read())
+        verdict = self._monitor.collapse(response := self._history.response())
+        if not verdict and not self._history.finite:
+            return self._monitor.give_out(response, "solver", "the solution is not a number")
+        return verdict

@@ -1,0 +1,86 @@
+"""The worker's side: a study's records, and engines for each thread. No user's code runs here."""
+
+import dataclasses
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sidesway.engines import ENGINES, Engine, EngineFailure, Limits
+from sidesway.errors import InputError
+from sidesway.outcome import Outcome
+from sidesway.records.record import Motion
+from sidesway.runs.job import Job
+from sidesway.runs.result import Result, Summary
+
+_LONGEST_BATCH = 1.0  # s
+_LARGEST_BATCH = 10e6  # bytes
+
+
+@dataclass(frozen=True)
+class WorkerInputs:
+    """All that a worker needs besides the jobs. It is sent to each worker once."""
+
+    motions: Mapping[str, Motion]  # by digest
+    time_limit: float  # s a run
+    memory_limit: float | None = None  # bytes a run
+
+
+def failed(job: Job, reason: str, detail: str, log: str = "") -> Result:
+    engine = job.setup.settings.engine
+    return Result(
+        job.key, Summary(Outcome.ERROR.value, reason, engine=engine, detail=detail), log=log
+    )
+
+
+@dataclass
+class StudyWorker:
+    inputs: WorkerInputs
+    scratch: str | None = None
+    memory: float | None = None  # bytes that the worker has, if it knows of a limit
+    logs: bool = False  # of decided runs too
+    _engines: dict[tuple[int, str], Engine] = field(default_factory=dict)  # by thread and name
+    _dismissed: bool = False
+
+    def run(self, jobs: list[Job]) -> list[Result]:
+        """Results for the first of the jobs, or for all.
+
+        A batch is cut short if it proves long or large, since none of it is safe until it is back.
+        """
+        results, size, deadline = [], 0, time.monotonic() + _LONGEST_BATCH
+        for job in jobs:
+            result = None if self._dismissed else self._run(job)
+            if result is None or (self._dismissed and result.summary.outcome == Outcome.ERROR):
+                break  # the worker is leaving, which is no fault of this run
+            results.append(result)
+            size += sum(array.nbytes for array in result.arrays.values())
+            if time.monotonic() > deadline or size > _LARGEST_BATCH:
+                break
+        for (thread, _), engine in list(self._engines.items()):
+            if thread == threading.get_ident():
+                engine.tidy()
+        return results
+
+    def _engine(self, name: str) -> Engine:
+        if (key := (threading.get_ident(), name)) not in self._engines:
+            memory = self.inputs.memory_limit or (self.memory and 0.8 * self.memory)
+            self._engines[key] = ENGINES[name](Limits(self.inputs.time_limit, memory, self.scratch))
+        return self._engines[key]
+
+    def _run(self, job: Job) -> Result:
+        if fault := job.setup.description.fault:
+            return failed(job, "model", fault)
+        engine = self._engine(job.setup.settings.engine)
+        try:
+            result = engine.run(job, [self.inputs.motions[digest] for digest, _ in job.stages])
+        except EngineFailure as failure:
+            return failed(job, failure.reason, str(failure), engine.log)
+        except InputError as error:  # such as a variant that cannot carry its weight
+            return failed(job, "model", str(error), engine.log)
+        decided = Outcome(result.summary.outcome).decided
+        return result if decided and not self.logs else dataclasses.replace(result, log=engine.log)
+
+    def dismiss(self) -> None:
+        self._dismissed = True
+        for engine in list(self._engines.values()):
+            engine.close()

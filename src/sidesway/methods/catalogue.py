@@ -1,0 +1,327 @@
+"""The list of methods: each one's keys of [analysis], the plans that they give, and its traits."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sidesway.errors import InputError, SideswayWarning, suggest
+from sidesway.fragility import Lognormal
+from sidesway.hazard import Hazard
+from sidesway.methods.adaptive import BUDGET, adaptive
+from sidesway.methods.e2sa import e2sa, plain_stripes
+from sidesway.methods.ida import hunt_and_fill
+from sidesway.methods.plan import Plan, Request
+from sidesway.methods.stripes import at_once
+from sidesway.methods.three_r import sweep
+from sidesway.schema import Count, NonNegative, Positive, Share, Table
+
+Levels = Annotated[tuple[Positive, ...], Field(min_length=1)]
+
+
+@dataclass(frozen=True)
+class PlanContext:
+    """What a method plans on."""
+
+    recorded: Mapping[str, float]  # each record's intensity as recorded
+    max_scale: float
+    hazard: Hazard | None
+    proxy: Callable[[], Mapping[str, float]]  # collapse capacities; empty if there is no proxy
+    slope: float | None  # under the slope rule
+    seed: int
+    selected: Mapping[float, list[str]]  # the records that [selection] chose for each stripe
+
+    @property
+    def ceiling(self) -> dict[str, float]:
+        return {name: im * self.max_scale for name, im in self.recorded.items()}
+
+    def known(self, name: str, key: str) -> str:
+        if name not in self.recorded:
+            hint = suggest(name, self.recorded)
+            raise InputError(f'[analysis] {key} names "{name}", which is not a record. {hint}')
+        return name
+
+    def within_limit(self, requests: list[Request]) -> list[Request]:
+        ceiling = self.ceiling
+        kept = [run for run in requests if run.im <= ceiling[run.record] * (1 + 1e-9)]
+        if not kept:
+            raise InputError(
+                "Every run is beyond [intensity] max_scale. Raise it, or lower levels."
+            )
+        if len(kept) < len(requests):
+            warnings.warn(
+                f"{len(requests) - len(kept)} of {len(requests)} runs are left out, since they "
+                f"would scale a record by more than max_scale = {self.max_scale:g}.",
+                SideswayWarning,
+                stacklevel=1,
+            )
+        return kept
+
+
+class Analysis(Table):
+    method: str
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
+        """Plans that do not depend on one another."""
+        raise NotImplementedError
+
+    def expected_runs(self, records: int) -> int:
+        raise NotImplementedError
+
+
+class Ida(Analysis):
+    tolerance: Annotated[float, Field(ge=0.001, le=1)] = 0.05
+    start: Positive | None = None  # by default just under each record's proxy capacity
+    fill: Annotated[int, Field(ge=0, le=100)] = 3
+    max_im: Positive = 25.0
+    max_runs: Count = 40  # a record
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[None]]:
+        proxy = {} if self.start else context.proxy()
+        for name, top in context.ceiling.items():
+            guided = 0 < proxy.get(name, math.inf) < self.max_im
+            yield hunt_and_fill(
+                name,
+                proxy[name] / 1.1 if guided else self.start or 0.5,
+                stride=1.2 if guided else 1.5,
+                tolerance=self.tolerance,
+                ceiling=min(top, self.max_im),
+                fill=self.fill,
+                slope=context.slope,
+                max_runs=self.max_runs,
+            )
+
+    def expected_runs(self, records: int) -> int:
+        bisections = max(math.log2(0.2 / self.tolerance), 0)
+        return round(
+            records * min((5 if self.start else 2.5) + bisections + self.fill, self.max_runs)
+        )
+
+
+class Stripes(Analysis):
+    levels: Levels
+    sets: tuple[tuple[str, ...], ...] | None = None  # names or patterns, a list a stripe
+
+    @model_validator(mode="after")
+    def _a_set_a_stripe(self) -> Self:
+        if self.sets is not None and len(self.sets) != len(self.levels):
+            raise ValueError(
+                f"{len(self.sets)} sets for {len(self.levels)} levels. Give one a level."
+            )
+        return self
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[None]]:
+        requests = [
+            Request(name, level)
+            for stripe, level in enumerate(self.levels)
+            for name in self._set(context, stripe)
+        ]
+        yield at_once(context.within_limit(requests))
+
+    def _set(self, context: PlanContext, stripe: int) -> list[str]:
+        if self.sets is None:
+            return context.selected.get(self.levels[stripe], list(context.recorded))
+        names = []
+        for pattern in self.sets[stripe]:
+            matches = [
+                name for name in context.recorded if name == pattern or fnmatchcase(name, pattern)
+            ]
+            names += matches or [context.known(pattern, "sets")]
+        return names
+
+    def expected_runs(self, records: int) -> int:
+        return sum(map(len, self.sets)) if self.sets else records * len(self.levels)
+
+
+class Cloud(Analysis):
+    scales: Levels = (1.0,)  # factors on the records as recorded
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[None]]:
+        runs = [
+            Request(n, im * scale) for n, im in context.recorded.items() for scale in self.scales
+        ]
+        yield at_once(context.within_limit(runs))
+
+    def expected_runs(self, records: int) -> int:
+        return records * len(self.scales)
+
+
+class Sequence(Analysis):
+    levels: Levels
+    order: tuple[str, ...] | None = None  # a record a level; by default each record at all levels
+    pause: Annotated[NonNegative, Field(le=600)] = 20.0  # s of free vibration between stages
+
+    @model_validator(mode="after")
+    def _a_record_a_level(self) -> Self:
+        if self.order is not None and len(self.order) != len(self.levels):
+            raise ValueError(
+                f"order has {len(self.order)} records for {len(self.levels)} levels. "
+                "Give one a level."
+            )
+        return self
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[None]]:
+        given = self.order and [[context.known(name, "order") for name in self.order]]
+        orders = given or [[name] * len(self.levels) for name in context.recorded]
+        runs, ceiling = [], context.ceiling
+        for order in orders:
+            first, *rest = stages = list(zip(order, self.levels, strict=True))
+            if beyond := [name for name, im in stages if im > ceiling[name]]:
+                raise InputError(f'The sequence scales "{beyond[0]}" beyond [intensity] max_scale.')
+            runs.append(Request(*first, then=tuple(rest)))
+        yield at_once(runs)
+
+    def expected_runs(self, records: int) -> int:
+        return 1 if self.order else records
+
+
+class Guess(Table):
+    median: Positive
+    beta: Positive = 0.4
+
+
+class FewStripes(Analysis):
+    runs: Annotated[int, Field(ge=4)] = 60
+    ratio: Positive = 0.45  # N_H/N_L
+    guess: Guess | None = None  # by default a fit to the proxy's capacities
+
+    def _shared(self, context: PlanContext) -> dict[str, Any]:
+        return {
+            "guess": self.guess and Lognormal(self.guess.median, self.guess.beta),
+            "proxy": None if self.guess else context.proxy(),
+            "ceiling": context.ceiling,
+            "runs": self.runs,
+            "seed": context.seed,
+        }
+
+    def expected_runs(self, records: int) -> int:
+        return self.runs
+
+
+class E2sa(FewStripes):
+    def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
+        assert context.hazard
+        yield e2sa(context.recorded, context.hazard, ratio=self.ratio, **self._shared(context))
+
+
+class TwoStripes(FewStripes):
+    stripes: ClassVar[int] = 2
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
+        assert context.hazard
+        shared = self._shared(context)
+        yield plain_stripes(context.recorded, context.hazard, stripes=self.stripes, **shared)
+
+
+class ThreeStripes(TwoStripes):
+    stripes = 3
+
+
+class ThreeR(Analysis):
+    target_rate: Share | None = None  # by default that of [risk]
+    beta: Positive = 0.4
+    whole_set: bool = False
+    sweep: tuple[Share, ...] = ()  # further target rates
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
+        assert context.hazard and self.target_rate
+        yield sweep(
+            context.recorded,
+            context.hazard,
+            [self.target_rate, *self.sweep],
+            proxy=None if self.whole_set else context.proxy(),
+            ceiling=context.ceiling,
+            beta=self.beta,
+            whole_set=self.whole_set,
+        )
+
+    def expected_runs(self, records: int) -> int:
+        return (records if self.whole_set else 7) * (1 + len(self.sweep))
+
+
+class AdaptiveSampling(Analysis):
+    runs: Count | None = None  # the budget; 60 unless a precision is given
+    precision: Share | None = None
+    batch: Count = 4
+
+    def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
+        assert context.hazard
+        proxy = context.proxy()
+        yield adaptive(
+            {name: proxy.get(name, math.nan) for name in context.recorded},
+            context.hazard,
+            ceiling=context.ceiling,
+            budget=self.runs,
+            precision=self.precision,
+            batch=self.batch,
+            seed=context.seed,
+        )
+
+    def expected_runs(self, records: int) -> int:
+        return self.runs or BUDGET
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method's keys and traits. Other code asks for a trait, and never compares names."""
+
+    table: type[Analysis]
+    label: str
+    runs_are: Literal["ida", "cloud", "stripes"] = "stripes"  # as the fits are to take them
+    plot: str = "stripes"  # the name of its figure of drift against intensity
+    no_fragility: str = ""  # why it gives none
+    needs_hazard: bool = False  # to place its runs
+    shares_levels: bool = False  # its records are run at a few common intensities
+    fits_demand: bool = False  # its runs cover the drifts short of collapse
+    staged: bool = False  # a run holds several shakings
+    gives_verdict: bool = False  # on a target rate
+    places_in_turn: bool = False  # each batch of runs by the outcomes of those before
+
+    @property
+    def traces_curves(self) -> bool:
+        """Whether each record is scaled up to its own collapse."""
+        return self.runs_are == "ida"
+
+    @property
+    def as_recorded(self) -> bool:
+        """Whether the records' own intensities spread the runs out."""
+        return self.runs_are == "cloud"
+
+
+METHODS: dict[str, Method] = {
+    "ida": Method(Ida, "Incremental dynamic analysis", "ida", fits_demand=True),
+    "stripes": Method(Stripes, "Multiple stripes", shares_levels=True, fits_demand=True),
+    "cloud": Method(Cloud, "Cloud analysis", "cloud", "cloud", fits_demand=True),
+    "sequence": Method(
+        Sequence,
+        "Sequence of shakings",
+        no_fragility=(
+            "A sequence carries damage from one stage to the next, so it gives no fragility."
+        ),
+        staged=True,
+    ),
+    "e2sa": Method(
+        E2sa,
+        "Enhanced two-stripe analysis (E2SA)",
+        needs_hazard=True,
+        shares_levels=True,
+        places_in_turn=True,
+    ),
+    "two-stripe": Method(TwoStripes, "Two stripes", needs_hazard=True, shares_levels=True),
+    "three-stripe": Method(ThreeStripes, "Three stripes", needs_hazard=True, shares_levels=True),
+    "3r": Method(
+        ThreeR,
+        "3R design check",
+        no_fragility="The 3R check gives a verdict on the target rate, not a fragility.",
+        needs_hazard=True,
+        shares_levels=True,
+        gives_verdict=True,
+    ),
+    "adaptive": Method(
+        AdaptiveSampling, "Adaptive sampling", plot="runs", needs_hazard=True, places_in_turn=True
+    ),
+}

@@ -1,0 +1,102 @@
+"""Applying the rules of collapse, of rest and of stopping early as a response comes in.
+
+An engine takes `stride` steps, shows the monitor its response so far, and goes on until it is given
+a verdict. So every engine ends a run at the same step, for the same reason.
+"""
+
+import numpy as np
+
+from sidesway.outcome import Outcome
+from sidesway.runs.description import Description
+from sidesway.runs.early_stop import EarlyStop
+from sidesway.runs.job import Settings
+from sidesway.runs.result import Response, Verdict, storey_drifts
+from sidesway.runs.rules import (
+    GEOMETRY_DRIFT,
+    PATIENCE,
+    audited,
+    first_collapse,
+    has_settled,
+    is_falling,
+)
+from sidesway.runs.shaking import Shaking
+
+_FALL_DRIFT = 0.15  # beyond which strides are short, since steps may soon begin to fail
+
+
+class Monitor:
+    def __init__(
+        self, description: Description, period: float, shaking: Shaking, settings: Settings
+    ) -> None:
+        self._shaking, self._settings = shaking, settings
+        self._window = max(round(2 * period / shaking.dt), 4)
+        self._end = len(shaking.ground)
+        self.most = self._end + PATIENCE // 2 * self._window  # rows that a run can need
+        self.rows = 0  # judged so far; after a verdict, those that belong to the run
+        self._drifts = np.empty((self.most, shaking.horizontals * len(description.heights)))
+        self._peaks = np.empty(self.most)
+        early = settings.stop_early and len(shaking.stages) == 1
+        self._early_stop = EarlyStop(shaking, period) if early else None
+        # An oscillator has no geometry to give out: its height only defines drift.
+        bounded = not description.oscillator and not settings.drift_limit
+        self._farthest = GEOMETRY_DRIFT if bounded else np.inf
+
+    def stride(self, nodes: int) -> int:
+        """How many steps to take before the next look: few in a fall, more for a small model."""
+        now = max(self.rows, 1)
+        stride = self._window // 2 * max(1, 20 // nodes)
+        if self.rows and self._peaks[now - 1] > _FALL_DRIFT and np.isfinite(self._farthest):
+            stride = self._window // 16
+        stop = self._end + self._window
+        return max(1, min(stride, stop - now if now < stop else self._window, self.most - now))
+
+    def collapse(self, response: Response) -> Verdict | None:
+        """Judge the rows that are new. Any verdict ends the run."""
+        start = self.rows
+        self.rows = stop = len(response.energy)
+        if stop > start:
+            drifts = storey_drifts(response.displacement[start:], response.heights)
+            self._drifts[start:stop] = drifts.reshape(stop - start, -1)
+            self._peaks[start:stop] = np.abs(self._drifts[start:stop]).max(axis=1)
+        peaks = self._peaks[start:stop]
+        beyond = np.flatnonzero(peaks >= self._farthest)
+        valid = beyond[0] + 1 if len(beyond) else len(peaks)
+        energy = response.energy[start : start + valid]
+        if collapse := first_collapse(peaks[:valid], energy, self._settings.drift_limit):
+            row, verdict = collapse
+            self.rows = start + row + 1
+            return verdict
+        if len(beyond):
+            self.rows = start + valid
+            return self.give_out(response, "geometry", "the model's geometry no longer holds")
+        return None
+
+    def rest(self, response: Response) -> Verdict | None:
+        """After a whole stride with no collapse: whether there is any need to go on."""
+        drifts = self._drifts[: self.rows]
+        if self.rows < self._end:
+            done = self._early_stop is not None and self._early_stop.nothing_left(drifts)
+        else:
+            done = self.rows >= self._end + self._window and has_settled(drifts, self._window)
+        if done:
+            return Verdict(Outcome.SURVIVED)
+        if self.rows >= self.most:
+            cause = "still drifting long after the record ended"
+            return self.give_out(response, "unsettled", cause)
+        return None
+
+    def give_out(self, response: Response, reason: str, cause: str) -> Verdict:
+        """The analysis cannot go on. That is a collapse only if the structure was falling."""
+        dt, peaks = self._shaking.dt, self._peaks[: self.rows]
+        time = self._shaking.start + (self.rows - 1) * dt
+        detail = f"at {time:.2f} s and {peaks[-1]:.1%} drift, {cause}"
+        if is_falling(response.first(self.rows), peaks, dt):
+            return Verdict(Outcome.COLLAPSED, "falling", detail)
+        return Verdict(Outcome.UNRESOLVED, reason, detail)
+
+    def final(self, verdict: Verdict, response: Response) -> tuple[Verdict, Response]:
+        """The verdict that stands, and the response up to it."""
+        response = response.first(self.rows)
+        if self._settings.drift_limit:  # it also serves models whose balance is known not to close
+            return verdict, response
+        return audited(verdict, response.energy), response

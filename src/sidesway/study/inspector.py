@@ -1,0 +1,75 @@
+"""Questions put to the model before the runs. Answers are kept, so a study resumes at once."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
+
+from sidesway.engines import EngineFailure, Limits, OpenSeesEngine
+from sidesway.engines.opensees.process import last_words
+from sidesway.errors import InputError, SideswayError
+from sidesway.runs.description import Description, content_hash
+from sidesway.runs.inspection import Inspection
+from sidesway.runs.job import REVISION
+from sidesway.runs.pushover import Pushover
+from sidesway.store.facts import Facts
+from sidesway.study.descriptions import Descriptions
+from sidesway.study.file import Study
+
+T = TypeVar("T")
+
+_PATIENCE = 3600.0  # s: a trial or a pushover is several runs' work
+
+
+class ModelInspector:
+    """Asks OpenSees, on this machine."""
+
+    def __init__(self, study: Study, facts: Facts) -> None:
+        self._study, self._facts = study, facts
+        self.descriptions = Descriptions(study, facts)
+        seconds, memory = study.solver.time_limit or 0, study.solver.memory_limit
+        self._engine = OpenSeesEngine(Limits(max(_PATIENCE, seconds), memory and memory * 1e9))
+
+    def inspect(self, description: Description) -> Inspection:
+        def find() -> dict[str, Any]:
+            return dataclasses.asdict(self._ask(self._engine.inspect, description, InputError))
+
+        inspection = Inspection(**self._kept("inspection", description, find))
+        warnings = [*description.origin.notes, *inspection.warnings]
+        return dataclasses.replace(inspection, warnings=warnings)
+
+    def pushover(self, description: Description) -> Pushover:
+        def find() -> dict[str, Any]:
+            return self._ask(self._engine.pushover, description, SideswayError).stored()
+
+        return Pushover(**self._kept("pushover", description, find))
+
+    def _kept(self, kind: str, description: Description, find: Callable[[], Any]) -> Any:
+        handler, version = description.origin.handler, self._engine.version()
+        key = f"{kind}-{content_hash(REVISION, description.digest, handler, version)}"
+        if self._facts.recall(key) is None:
+            self._facts.remember({key: find()})
+        return self._facts.recall(key)
+
+    def _ask(
+        self,
+        question: Callable[[Description], T],
+        description: Description,
+        crash: type[SideswayError],
+    ) -> T:
+        try:
+            return question(description)
+        except EngineFailure as failure:
+            kind = crash if failure.reason == "crash" else SideswayError
+            raise kind(
+                f"{self._study.path}: the model could not be examined: {failure}."
+                + last_words(self._engine.log)
+            ) from None
+        except InputError as error:
+            raise InputError(f"{self._study.path}: {error}") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.descriptions.close()
+        self._engine.close()

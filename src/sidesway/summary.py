@@ -1,0 +1,113 @@
+"""The shape of summary.json. None stands for what the runs cannot determine, beside a reason."""
+
+from collections.abc import Sequence
+from typing import Any, NotRequired, TypedDict
+
+Interval = Sequence[float] | None
+
+
+class IntensityMeasure(TypedDict):
+    measure: str
+    period: float | None  # s
+    damping: float
+    label: str
+    unit: str
+
+
+class CollapseRule(TypedDict):
+    rule: str  # the one that was applied
+    drift_limit: float
+    slope: float
+
+
+class RunCounts(TypedDict):
+    total: int
+    survived: int
+    collapsed: int
+    unresolved: int
+    error: int
+
+
+class FragilitySummary(TypedDict):
+    median: float | None
+    beta: float | None
+    reason: str | None
+    median_interval: Interval
+    beta_interval: Interval
+    median_bounds: Interval
+    confidence: float
+
+
+class ClosedForm(TypedDict):
+    k0: float
+    k: float
+    annual_rate: float
+    error_ratio: float
+
+
+class BeyondTable(TypedDict):
+    """Shares of the rate."""
+
+    below: float
+    above: float
+
+
+class RiskSummary(TypedDict):
+    annual_rate: float | None
+    probability_50yr: float | None
+    reason: str | None
+    annual_rate_interval: Interval
+    annual_rate_as_survived: float | None
+    annual_rate_as_collapsed: float | None
+    target_rate: float | None
+    beyond_table: NotRequired[BeyondTable]
+    verdict: NotRequired[str]
+    epistemic: NotRequired[Any]
+    closed_form: NotRequired[ClosedForm]
+
+
+class BriefFit(TypedDict):
+    median: float | None
+    beta: float | None
+    annual_rate: float | None
+    reason: str | None
+
+
+class RuleFit(BriefFit):
+    rate_ratio: float | None  # over the rate under the study's own rule
+
+
+class LimitState(BriefFit):
+    drift: float
+
+
+class Conclusions(TypedDict):
+    """What follows from the runs. The sections with no type of their own are in docs/study.md."""
+
+    fragility: FragilitySummary
+    risk: RiskSummary
+    runs: RunCounts
+    rules: NotRequired[dict[str, RuleFit]]
+    limit_states: NotRequired[list[LimitState]]
+    descriptors: NotRequired[dict[str, Any]]
+    empirical: NotRequired[dict[str, Any]]
+    epsilon: NotRequired[dict[str, Any]]
+    demand: NotRequired[dict[str, Any]]
+    scaling_bias: NotRequired[dict[str, Any]]
+    collapse_margin: NotRequired[dict[str, Any]]
+    plan: NotRequired[dict[str, Any]]
+    verdict: NotRequired[str]
+    check: NotRequired[Any]
+    sweep: NotRequired[Any]
+
+
+class StudySummary(Conclusions):
+    title: str
+    method: str
+    engine: str
+    period: float  # s: T1
+    intensity: IntensityMeasure
+    hazard: str | None
+    collapse: CollapseRule
+    selection: NotRequired[list[Any]]
+    warnings: list[str]

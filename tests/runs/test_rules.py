@@ -1,0 +1,54 @@
+import numpy as np
+
+from sidesway.outcome import Outcome
+from sidesway.runs.result import GRAVITY, HYSTERETIC, INPUT, Response, Verdict
+from sidesway.runs.rules import audited, first_collapse, has_settled, is_falling
+
+TIME = np.linspace(0, 1, 101)
+
+
+def energies(**terms):
+    table = np.zeros((len(TIME), 6))
+    for name, values in terms.items():
+        table[:, {"gravity": GRAVITY, "input": INPUT, "hysteretic": HYSTERETIC}[name]] = values
+    return table
+
+
+def falling(drift, **terms):
+    unused = np.zeros(0)
+    return is_falling(
+        Response(unused, unused, unused, energies(**terms), unused, unused, 1.0), drift, 0.01
+    )
+
+
+def test_a_chance_crossing_at_the_start_is_no_collapse():
+    energy = energies(gravity=1e-9 + TIME**4, input=0.5 * TIME)
+    assert energy[0, GRAVITY] > energy[0, INPUT]
+    row, verdict = first_collapse(0.3 * TIME, energy, None)
+    assert TIME[row] == 0.8  # the first step past the cube root of one half
+    assert verdict[:2] == ("collapsed", "energy")
+    assert first_collapse(0.3 * TIME[:70], energy[:70], None) is None
+
+
+def test_a_solution_that_makes_energy_decides_nothing():
+    fell = Verdict(Outcome.COLLAPSED, "energy")
+    assert audited(fell, energies(input=TIME, gravity=TIME, hysteretic=2.1 * TIME)) == fell
+    unsound = audited(fell, energies(input=TIME, gravity=TIME, hysteretic=3 * TIME))
+    assert unsound[:2] == ("unresolved", "balance")
+
+
+def test_a_fall_needs_a_large_growing_drift_that_gravity_drives():
+    assert falling(0.2 * TIME, gravity=TIME**2, hysteretic=TIME)
+    assert not falling(0.08 * TIME, gravity=TIME**2, hysteretic=TIME)
+    assert not falling(0.2 * TIME, gravity=TIME**2, hysteretic=3 * TIME)
+    assert not falling(0.2 * np.sin(2 * TIME), gravity=TIME**2, hysteretic=TIME)
+
+
+def test_only_a_vibration_that_has_stopped_growing_has_settled():
+    time = np.linspace(0, 4, 400)[:, None]
+    swing = np.sin(2 * np.pi * time)
+    assert has_settled(0.05 + 0.01 * np.exp(-time) * swing, 200)
+    assert has_settled(np.full((400, 1), 0.05), 200)
+    assert not has_settled(0.05 + 1e-4 * time, 200)  # a creep, however slow
+    assert not has_settled(0.05 - 0.01 * time, 200)  # on its way to the other side
+    assert not has_settled(0.01 * time + 0.01 * swing, 200)
