@@ -11,7 +11,17 @@ from sidesway import __version__
 from sidesway.errors import InputError, SideswayError, SideswayWarning
 
 # Each of these modules has `register(app)`.
-_COMMANDS = ("study", "report", "export", "records", "hazard", "fragility", "risk")
+_COMMANDS = (
+    "init",
+    "study",
+    "replay",
+    "report",
+    "export",
+    "records",
+    "hazard",
+    "fragility",
+    "risk",
+)
 
 
 def _version(asked: bool) -> None:

@@ -1,4 +1,4 @@
-"""`sidesway run`, `init`, `check`, `status` and `replay`."""
+"""`sidesway run`, `check` and `status`."""
 
 import json
 from collections.abc import Iterable
@@ -17,11 +17,11 @@ Folder = Annotated[Path, typer.Argument(help="The folder that `run` writes.")]
 
 
 def register(app: typer.Typer) -> None:
-    for command in (run, init, check, status, replay):
+    for command in (run, check, status):
         app.command()(command)
 
 
-def _print(title: str, lines: Iterable[tuple[str, Any]]) -> None:
+def print_lines(title: str, lines: Iterable[tuple[str, Any]]) -> None:
     print(title)
     for name, value in lines:
         if value:
@@ -74,34 +74,14 @@ def run(
     if as_json:
         print(json.dumps(summary, indent=2))
     else:
-        _print(summary["title"], [*answer(summary), ("report", results.folder / "report.html")])
+        print_lines(
+            summary["title"], [*answer(summary), ("report", results.folder / "report.html")]
+        )
     if errors := summary["runs"]["error"]:
         raise SideswayError(
             f"{errors} runs ended in error. Their logs are in {results.folder / 'logs'}. "
             "Repeat them with --retry-errors."
         )
-
-
-def init(
-    path: Annotated[Path, typer.Argument(help="The file to write, or its folder.")] = Path(
-        "study.toml"
-    ),
-    script: Annotated[
-        Path | None, typer.Option(help="Your own OpenSeesPy script. It will be run.")
-    ] = None,
-    function: Annotated[
-        str | None, typer.Option(help="The function in it that builds the model.")
-    ] = None,
-    floors: Annotated[
-        str | None, typer.Option(help="One node a level, the base first: 1,11,21.")
-    ] = None,
-    length_unit: Annotated[str | None, typer.Option(help="m, cm, mm, in or ft.")] = None,
-) -> None:
-    """Write a starter study."""
-    from sidesway.study.starter import write_starter
-
-    written = write_starter(path, script, function, floors, length_unit)
-    print(f"Wrote {' and '.join(map(str, written))}. Next: sidesway run {written[0]}")
 
 
 def check(study: Study = None, example: Example = None, as_json: Json = False) -> None:
@@ -112,7 +92,7 @@ def check(study: Study = None, example: Example = None, as_json: Json = False) -
     if as_json:
         print(json.dumps(checked, indent=2))
         return
-    _print(checked["title"], findings(checked))
+    print_lines(checked["title"], findings(checked))
     if checked["job_script"]:
         print(f"\n{checked['job_script']}")
 
@@ -128,31 +108,3 @@ def status(folder: Folder, as_json: Json = False) -> None:
         if as_json
         else f"{progress['state']}: {describe(progress)}{again}"
     )
-
-
-def replay(
-    folder: Folder,
-    run: Annotated[str, typer.Argument(help="A record's name, or the start of a run's key.")],
-    im: Annotated[
-        float | None, typer.Option(help="Of the record's runs, the one nearest this.")
-    ] = None,
-    variant: Annotated[int | None, typer.Option(help="Under [vary], which variant.")] = None,
-    out: Annotated[
-        Path | None, typer.Option(help="A CSV file for its histories and hinges.")
-    ] = None,
-) -> None:
-    """Make one stored run again, and show what OpenSees prints."""
-    from sidesway.files import write_csv
-
-    again = sidesway.replay(folder, run, im, variant)
-    print(again.log.strip())
-    ends = (("stored", again.stored), ("replayed", again.summary))
-    lines = [
-        (name, f"{end.outcome} {end.reason}".strip() + f", peak drift {end.peak_drift:.3%}")
-        for name, end in ends
-    ]
-    _print(run, [*lines, ("detail", again.summary.detail)])
-    if again.history is None:
-        raise SideswayError("The run ended in error.")
-    if out:
-        write_csv(again.history, out)

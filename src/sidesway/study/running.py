@@ -11,17 +11,13 @@ from typing import Any
 from sidesway.engines.opensees.process import NO_ROOM, sweep
 from sidesway.errors import InputError, Notice, SideswayError, SideswayWarning
 from sidesway.farm.cluster import Cluster
-from sidesway.farm.dispatch import Farm
 from sidesway.files import replacing, write_csv
 from sidesway.results import Results
 from sidesway.store.interrupts import as_interrupts
 from sidesway.store.store import Store
+from sidesway.study.execution import carry_out
 from sidesway.study.file import load
 from sidesway.study.inspector import ModelInspector
-from sidesway.study.loop import Loop
-from sidesway.study.progress import Progress
-from sidesway.study.setup import StudySetup
-from sidesway.study.write_results import write_results
 
 _RENAMED = (
     "The {} runs in {} are from an earlier sidesway, which named them differently. They stay in "
@@ -49,13 +45,7 @@ def run(
         with _opened(folder) as store, ModelInspector(loaded, store.facts) as inspector:
             if store.runs and not store.facts.has_descriptions:
                 warnings.warn(_RENAMED.format(len(store.runs), folder), Notice, stacklevel=1)
-            setup = StudySetup(loaded, inspector)
-            shown = Progress(folder, setup.expected_runs)
-            with shown.shown(progress), Farm(cluster, setup.inputs, loaded.solver.retries) as farm:
-                runs, conclusions = Loop(store, farm, retry_errors).carry_out(
-                    setup.plans(), shown.tell
-                )
-            changed = write_results(setup, store, runs, conclusions, warned)
+            changed = carry_out(loaded, inspector, store, cluster, retry_errors, progress, warned)
             results = Results(folder)
             for message in results.summary["warnings"]:  # a finished study's, said again
                 warnings.warn(message, SideswayWarning, stacklevel=1)
