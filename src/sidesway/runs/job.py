@@ -8,13 +8,14 @@ from typing import Literal
 
 from sidesway.records.record import Motion
 from sidesway.runs.description import Description, content_hash, without_none
+from sidesway.runs.probes import Limit
 
 # Raise this with any change in this package that alters results. Each engine has its own too.
 REVISION = 3
 
 Recipe = Literal["fast", "general", "careful"]
 History = Literal[
-    "displacement", "drift", "acceleration", "base_shear", "energy", "ground", "hinges"
+    "displacement", "drift", "acceleration", "base_shear", "energy", "ground", "hinges", "nodes"
 ]
 USUAL_HISTORIES: tuple[History, ...] = (
     "displacement",
@@ -42,6 +43,8 @@ class Settings:
     pause: float = 0.0  # s of free vibration between the stages of a sequence
     histories: tuple[History, ...] = USUAL_HISTORIES
     history_step: float | None = None  # s
+    max_drift: float | None = None  # a run that converges past it has collapsed, however it ends
+    limits: tuple[Limit, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,10 @@ from sidesway.runs.rules import (
     PATIENCE,
     audited,
     first_collapse,
+    first_limit,
     has_settled,
     is_falling,
+    lost_storey,
 )
 from sidesway.runs.shaking import Shaking
 
@@ -52,22 +54,24 @@ class Monitor:
 
     def collapse(self, response: Response) -> Verdict | None:
         """Judge the rows that are new. Any verdict ends the run."""
-        start = self.rows
-        self.rows = stop = len(response.energy)
-        if stop > start:
-            drifts = storey_drifts(response.displacement[start:], response.heights)
-            self._drifts[start:stop] = drifts.reshape(stop - start, -1)
-            self._peaks[start:stop] = np.abs(self._drifts[start:stop]).max(axis=1)
-        peaks = self._peaks[start:stop]
+        start, stop = self.rows, len(response.energy)
+        if stop <= start:
+            return None
+        drifts = storey_drifts(response.displacement[start:], response.heights)
+        self._drifts[start:stop] = drifts.reshape(stop - start, -1)
+        self._peaks[start:stop] = peaks = np.abs(self._drifts[start:stop]).max(axis=1)
         beyond = np.flatnonzero(peaks >= self._farthest)
-        valid = beyond[0] + 1 if len(beyond) else len(peaks)
-        energy = response.energy[start : start + valid]
-        if collapse := first_collapse(peaks[:valid], energy, self._settings.drift_limit):
-            row, verdict = collapse
-            self.rows = start + row + 1
-            return verdict
+        valid = int(beyond[0]) + 1 if len(beyond) else len(peaks)
+        self.rows = start + valid
+        energy, settings = response.energy[start : self.rows], self._settings
+        endings = [first_collapse(peaks[:valid], energy, settings.drift_limit)]
+        if settings.limits:
+            parts = None if response.components is None else response.components[start : self.rows]
+            endings.append(first_limit(drifts[:valid], parts, settings.limits))
+        if ending := min(filter(None, endings), key=lambda each: each[0], default=None):
+            self.rows = start + ending[0] + 1
+            return ending[1]
         if len(beyond):
-            self.rows = start + valid
             return self.give_out(response, "geometry", "the model's geometry no longer holds")
         return None
 
@@ -95,8 +99,34 @@ class Monitor:
         return Verdict(Outcome.UNRESOLVED, reason, detail)
 
     def final(self, verdict: Verdict, response: Response) -> tuple[Verdict, Response]:
-        """The verdict that stands, and the response up to it."""
+        """The verdict that stands, and the response up to it.
+
+        A lost storey and `max_drift` end no run, so that the energy rule can still decide it.
+        """
         response = response.first(self.rows)
+        verdict = self._audited(verdict, response, self.rows)
+        if verdict.reason != "energy" and (earlier := self._unseen_collapse(response)):
+            row, collapse = earlier
+            verdict = self._audited(collapse, response, row + 1)
+        return verdict, response
+
+    def _audited(self, verdict: Verdict, response: Response, rows: int) -> Verdict:
         if self._settings.drift_limit:  # it also serves models whose balance is known not to close
-            return verdict, response
-        return audited(verdict, response.energy), response
+            return verdict
+        return audited(verdict, response.energy[:rows])
+
+    def _unseen_collapse(self, response: Response) -> tuple[int, Verdict] | None:
+        """The first collapse of a kind that the energy rule cannot see, and its row."""
+        collapses, limit = [], self._settings.max_drift
+        if limit and (past := np.flatnonzero(self._peaks[: self.rows] >= limit)).size:
+            collapses.append((int(past[0]), "max_drift", f"a storey passed {100 * limit:g}% drift"))
+        if response.storey_shear is not None:
+            drifts = self._drifts[: self.rows].reshape(response.storey_shear.shape)
+            if lost := lost_storey(drifts, response.storey_shear):
+                cause = f"storey {lost[1] + 1} lost its lateral strength"
+                collapses.append((lost[0], "storey_lost", cause))
+        if not collapses:
+            return None
+        row, reason, cause = min(collapses)
+        time = self._shaking.start + row * self._shaking.dt
+        return row, Verdict(Outcome.COLLAPSED, reason, f"at {time:.2f} s, {cause}")

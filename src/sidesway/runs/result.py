@@ -78,7 +78,10 @@ class Response:
     spring_energy: FloatArray  # J/kg, of the degrading elements
     heights: FloatArray  # m
     period: float  # s
+    # As the settings ask: "hinge_force", "hinge_deformation" and "node_displacement".
     hinges: dict[str, FloatArray] = field(default_factory=dict)
+    storey_shear: FloatArray | None = None  # g, of the elements alone: step, direction, storey
+    components: FloatArray | None = None  # step, `probes.probes(settings.limits)`
 
     def first(self, rows: int) -> "Response":
         return Response(
@@ -90,6 +93,8 @@ class Response:
             self.heights,
             self.period,
             {name: history[:rows] for name, history in self.hinges.items()},
+            None if self.storey_shear is None else self.storey_shear[:rows],
+            None if self.components is None else self.components[:rows],
         )
 
 

@@ -1,8 +1,11 @@
 """The rules of collapse, of a fall and of rest, for every engine."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sidesway.outcome import Outcome
+from sidesway.runs.probes import Limit
 from sidesway.runs.result import (
     ELASTIC,
     GRAVITY,
@@ -19,6 +22,8 @@ GUARD_DRIFT = 0.02
 PATIENCE = 60  # periods for which a structure is followed after its record
 _FALLING_DRIFT = 0.10
 _WORST_RESIDUAL = 0.25
+_NO_STRENGTH = 0.02  # of the largest shear that a storey has carried
+_FREE_TRAVEL = 0.10  # of the drift that it had reached
 GEOMETRY_DRIFT = 0.60  # beyond this, beam elements no longer describe a building
 
 
@@ -31,6 +36,43 @@ def first_collapse(
     else:
         fired, reason = (energy[:, GRAVITY] > energy[:, INPUT]) & (drift >= GUARD_DRIFT), "energy"
     return (int(fired.argmax()), Verdict(Outcome.COLLAPSED, reason)) if fired.any() else None
+
+
+def first_limit(
+    drifts: FloatArray, components: FloatArray | None, limits: Sequence[Limit]
+) -> tuple[int, Verdict] | None:
+    """The first row at which a limit is passed. `drifts` has a step, a direction and a storey."""
+    passed, column = [], 0
+    for limit in limits:
+        if limit.quantity == "drift":
+            values, noun = np.abs(drifts[:, :, np.subtract(limit.places, 1)]).max(axis=1), "storey"
+        else:
+            assert components is not None
+            values, noun = np.abs(components[:, column : column + len(limit.places)]), "element"
+            column += len(limit.places)
+        if (rows := np.flatnonzero(values.max(axis=1, initial=0.0) >= limit.value)).size:
+            place = limit.places[int(values[rows[0]].argmax())]
+            detail = f"{limit.name}: the {limit.quantity} of {noun} {place} passed {limit.value:g}"
+            passed.append((int(rows[0]), Verdict(Outcome.COLLAPSED, "component_limit", detail)))
+    return min(passed, key=lambda each: each[0], default=None)
+
+
+def lost_storey(drifts: FloatArray, shears: FloatArray) -> tuple[int, int] | None:
+    """The row from which a storey has no lateral strength left, and that storey, from 0.
+
+    From then to the end it carries next to nothing, though it moves far and to a new peak. A slack
+    brace or a pinched hinge carries nothing too, but not at a new peak.
+    """
+    size = np.abs(shears)
+    strength, lost = size.max(axis=0), []
+    idle = (size[-1] < _NO_STRENGTH * strength) & (strength > _NO_STRENGTH * strength.max())
+    for direction, storey in np.argwhere(idle):
+        drift, shear = drifts[:, direction, storey], size[:, direction, storey]
+        row = int(np.flatnonzero(shear >= _NO_STRENGTH * shear.max())[-1]) + 1
+        reached = np.abs(drift[:row]).max()
+        if np.abs(drift[row:]).max() > reached and np.ptp(drift[row:]) > _FREE_TRAVEL * reached:
+            lost.append((row, int(storey)))
+    return min(lost, default=None)
 
 
 def audited(verdict: Verdict, energy: FloatArray) -> Verdict:

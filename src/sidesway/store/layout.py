@@ -59,6 +59,7 @@ HISTORIES = {  # units, and what a column is
     "ground": ("g", "a component, as scaled; the vertical last"),
     "hinge_force": ("the model's own", "a basic force of a degrading element"),
     "hinge_deformation": ("the model's own", "a basic deformation of a degrading element"),
+    "node_displacement": ("m", "horizontal, then vertical, of each node by rising tag"),
 }
 ARRAYS = HISTORIES | {
     "peak_drifts": ("1", "a storey; a row is a direction"),

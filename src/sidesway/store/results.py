@@ -162,6 +162,8 @@ def column_name(name: str, place: int, storeys: int) -> str:
         return f"energy_{ENERGIES[place]}"
     if name.startswith("hinge"):
         return f"{name}_{place + 1}"
+    if name == "node_displacement":
+        return f"node_{place // 2 + 1}_{'xz'[place % 2]}"
     if name in ("time", "ground", "base_shear"):
         return name + ("", "_y", "_z")[place]
     return f"{name}_{place % storeys + 1}" + ("", "_y")[place // storeys]

@@ -15,6 +15,7 @@ from sidesway.records.record import Motion
 from sidesway.runs.description import Description
 from sidesway.runs.job import Job, Settings
 from sidesway.runs.monitor import Monitor
+from sidesway.runs.probes import probes
 from sidesway.runs.pushover import Pushover
 from sidesway.runs.result import Response, Result, Verdict, summarise
 from sidesway.runs.shaking import STEPS_A_PERIOD, Shaking, prepare
@@ -106,6 +107,13 @@ def _response(sdof: Sdof, ground: np.ndarray, dt: float, settings: Settings) -> 
     shear = kept.force - sdof.stability * sdof.omega**2 * kept.displacement
     energies = (kept.kinetic, kept.damping, kept.elastic, kept.hysteretic)
     hinges = {"hinge_force": kept.force[:, None], "hinge_deformation": kept.displacement[:, None]}
+    nodes = np.zeros((steps, 4))
+    nodes[:, 2] = kept.displacement
+    forces = {1: kept.force, 2: shear - kept.force}  # by element: the spring, and P-Delta
+    measured = [
+        forces[probe.element] if probe.response == "basicForce" else kept.displacement
+        for probe in probes(settings.limits)
+    ]
     return Response(
         displacement=kept.displacement[:, None, None],
         acceleration=(kept.acceleration / G + ground)[:, None, None],
@@ -114,5 +122,8 @@ def _response(sdof: Sdof, ground: np.ndarray, dt: float, settings: Settings) -> 
         spring_energy=kept.elastic + kept.hysteretic,
         heights=np.array([sdof.height]),
         period=sdof.period,
-        hinges=hinges if "hinges" in settings.histories else {},
+        hinges=(hinges if "hinges" in settings.histories else {})
+        | ({"node_displacement": nodes} if "nodes" in settings.histories else {}),
+        storey_shear=shear[:, None, None] / G,
+        components=np.column_stack([np.empty((steps, 0)), *measured]),
     )

@@ -1,5 +1,7 @@
 """Binary recorders, read back as arrays while the analysis goes on."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -7,13 +9,20 @@ import numpy as np
 
 from sidesway.engines.opensees.dynamic_properties import DynamicProperties
 from sidesway.engines.opensees.library import ops
+from sidesway.runs.probes import Probe
 from sidesway.units import FloatArray
 
 
 class Recorders:
     """Each `read` gives the rows since the one before, which it repeats first."""
 
-    def __init__(self, dynamics: DynamicProperties, folder: Path, hinges: bool = False) -> None:
+    def __init__(
+        self,
+        dynamics: DynamicProperties,
+        folder: Path,
+        hinges: bool = False,
+        probes: Sequence[Probe] = (),
+    ) -> None:
         layout, terms = dynamics.layout, dynamics.terms
         self._folder, self._polled = folder, terms.polled
         self._columns: dict[str, int] = {}
@@ -29,15 +38,24 @@ class Recorders:
         if hinges:
             self._elements("hinge_force", terms.degrading, "basicForce")
             self._elements("hinge_deformation", terms.degrading, "basicDeformation")
+        self._probed = {
+            response: self._elements(response, tags, response)
+            for response in ("basicDeformation", "basicForce")
+            if (tags := sorted({probe.element for probe in probes if probe.response == response}))
+        }
+        self._probes = probes
         ops.record()
         self._files = {
             name: (folder / f"{name}.bin").open("rb", buffering=0) for name in self._columns
         }
         self._poll()
 
-    def _elements(self, name: str, tags: list[int], response: str) -> None:
-        if columns := sum(len(ops.eleResponse(tag, response)) for tag in tags):
+    def _elements(self, name: str, tags: list[int], response: str) -> dict[int, int]:
+        """Gives each element's first column."""
+        *firsts, columns = accumulate((len(ops.eleResponse(t, response)) for t in tags), initial=0)
+        if columns:
             self._record(name, columns, "Element", "-ele", *tags, response)
+        return dict(zip(tags, firsts, strict=True))
 
     def _record(self, name: str, columns: int, kind: str, *arguments: Any) -> None:
         path = self._folder / f"{name}.bin"
@@ -68,6 +86,13 @@ class Recorders:
         if self._polled:
             polls, self._polls = np.array(self._polls), []
             rows["force"] = np.hstack([rows["force"], polls]) if "force" in rows else polls
+        if self._probes:
+            rows["components"] = np.column_stack(
+                [
+                    rows[response][:, self._probed[response][element] + component - 1]
+                    for element, response, component in self._probes
+                ]
+            )
         if self._last:
             rows = {name: np.vstack([self._last[name], block]) for name, block in rows.items()}
         self._last = {name: block[-1:] for name, block in rows.items()}

@@ -7,7 +7,9 @@ import numpy as np
 
 from sidesway.engines.opensees.dynamic_properties import DynamicProperties
 from sidesway.engines.opensees.energy_terms import Chords, EnergyTerms
+from sidesway.engines.opensees.library import ops
 from sidesway.engines.opensees.structure import Structure
+from sidesway.runs.probes import node_levels
 from sidesway.runs.result import Response
 from sidesway.runs.shaking import Shaking
 from sidesway.units import FloatArray
@@ -82,13 +84,37 @@ def _recoverable(terms: EnergyTerms, forces: FloatArray) -> FloatArray:
     return energy
 
 
+def _storey_cuts(structure: Structure, dynamics: DynamicProperties, axes: list[int]) -> FloatArray:
+    """What turns a row of end forces into storey shears: a column a direction and storey."""
+    layout = dynamics.layout
+    places = {node: ops.nodeCoord(node) for node in layout.nodes}
+    members = map(ops.eleNodes, dynamics.terms.elements)
+    levels = node_levels(structure.description, structure.commands, places, members)
+    level = np.repeat([levels[node] for node in layout.nodes], layout.width)
+    # The base shear is taken at the supports, wherever they are.
+    above = [level >= 0, *(level > below for below in range(1, len(structure.heights)))]
+    cuts = [layout.along(axis) & ~layout.grounded & each for axis in axes for each in above]
+    return np.array(cuts, float).T[dynamics.terms.dofs]
+
+
+def _node_columns(structure: Structure, dynamics: DynamicProperties) -> list[int]:
+    """Each node's horizontal and vertical displacement. -1 where there is no vertical."""
+    layout, axes = dynamics.layout, (structure.directions[0], structure.vertical)
+    return [layout.column(n, axis) if axis else -1 for n in sorted(layout.nodes) for axis in axes]
+
+
 class ResponseHistory:
     """A run's histories so far, a row a whole time step; sub-steps count in the sums alone."""
 
     def __init__(
-        self, structure: Structure, dynamics: DynamicProperties, shaking: Shaking, most: int
+        self,
+        structure: Structure,
+        dynamics: DynamicProperties,
+        shaking: Shaking,
+        most: int,
+        nodes: bool,
     ) -> None:
-        layout, masses = dynamics.layout, dynamics.masses
+        masses = dynamics.masses
         self._dynamics, self._structure, self._dt = dynamics, structure, shaking.dt
         self._ground = shaking.ground * structure.g
         self._times = shaking.dt * np.arange(len(shaking.ground))
@@ -97,8 +123,8 @@ class ResponseHistory:
             len(shaking.ground.T) - len(horizontal)
         )
         self._inertia = np.array([dynamics.inertia[axis] for axis in self.axes]).T
-        above = np.array([layout.along(axis) & ~layout.grounded for axis in horizontal]).T
-        self._shear = above[dynamics.terms.dofs].astype(float)
+        self._shear = _storey_cuts(structure, dynamics, horizontal)
+        self._nodes = _node_columns(structure, dynamics) if nodes else None
         self._floors = dynamics.floors[: len(horizontal)]
         self._moving = np.flatnonzero(masses)
 
@@ -106,13 +132,14 @@ class ResponseHistory:
         self._acceleration = np.zeros(self._floors.size)
         self._sums = np.zeros(_INPUT + 1)
         self._origin: tuple[FloatArray, float] | None = None
+        self._at_rest: FloatArray | None = None
         self.steps = 0  # rows filled
         self.finite = True
         shape = (most, len(horizontal), self._floors.shape[1] - 1)
         self._rows = {
             "displacement": np.empty(shape),
             "acceleration": np.empty(shape),
-            "base_shear": np.empty(shape[:2]),
+            "storey_shear": np.empty(shape),
             "energy": np.empty((most, 6)),
             "spring_energy": np.empty(most),
         }
@@ -134,10 +161,16 @@ class ResponseHistory:
         steps = steps[whole]
         for name, entry in entries.items():
             self._rows[name][steps] = entry[whole]
+        if self._nodes is not None:
+            self._at_rest = moved[0] if self._at_rest is None else self._at_rest
+            padded = np.pad(moved - self._at_rest, ((0, 0), (0, 1))) / self._structure.metre
+            rows = rows | {"node_displacement": padded[:, self._nodes]}
         for name, block in rows.items():
-            if name.startswith("hinge"):
-                shape = (len(self._rows["energy"]), block.shape[1])
-                self._hinges.setdefault(name, np.empty(shape))[steps] = block[whole]
+            if name.startswith(("hinge", "node", "components")):
+                kept = self._rows if name == "components" else self._hinges
+                if name not in kept:
+                    kept[name] = np.empty((len(self._rows["energy"]), block.shape[1]))
+                kept[name][steps] = block[whole]
         self.steps = int(steps.max(initial=self.steps - 1)) + 1
 
     def _entries(
@@ -157,11 +190,12 @@ class ResponseHistory:
         self._origin = self._origin or (floors[0], stored[0])
         floors, stored = floors - self._origin[0], stored - self._origin[1]
         absolute = acceleration + ground[:, : len(self._floors), None]
+        shears = rows["force"] @ self._shear / (dynamics.mass * structure.g)
         per_mass = 1 / (dynamics.mass * structure.metre**2)
         return {
             "displacement": (floors[:, :, 1:] - floors[:, :, :1]) / structure.metre,
             "acceleration": absolute[:, :, 1:] / structure.g,
-            "base_shear": rows["force"] @ self._shear / (dynamics.mass * structure.g),
+            "storey_shear": shears.reshape(floors[:, :, 1:].shape),
             "energy": self._energies(velocity, work, stored) * per_mass,
             "spring_energy": work[:, _DEGRADING] * per_mass,
         }
@@ -212,6 +246,7 @@ class ResponseHistory:
         """The histories so far."""
         return Response(
             **{name: rows[: self.steps] for name, rows in self._rows.items()},
+            base_shear=self._rows["storey_shear"][: self.steps, :, 0],
             hinges={name: rows[: self.steps] for name, rows in self._hinges.items()},
             heights=self._structure.heights / self._structure.metre,
             period=self._dynamics.period,

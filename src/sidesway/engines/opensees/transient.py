@@ -10,6 +10,7 @@ from sidesway.engines.opensees.solver import Solver
 from sidesway.engines.opensees.structure import Structure, free_tag
 from sidesway.runs.job import Settings
 from sidesway.runs.monitor import Monitor
+from sidesway.runs.probes import probes
 from sidesway.runs.result import Response, Verdict
 from sidesway.runs.shaking import Shaking
 
@@ -27,7 +28,9 @@ class Transient:
         self._structure, self._dynamics = structure, dynamics
         self._shaking, self._settings = shaking, settings
         self._monitor = Monitor(structure.description, dynamics.period, shaking, settings)
-        self._history = ResponseHistory(structure, dynamics, shaking, self._monitor.most)
+        self._history = ResponseHistory(
+            structure, dynamics, shaking, self._monitor.most, "nodes" in settings.histories
+        )
         weight = dynamics.mass * structure.g
         expected = shaking.input_energy(dynamics.period) * dynamics.mass * structure.metre**2
         work = _UNBALANCED * expected / len(shaking.ground)
@@ -35,7 +38,8 @@ class Transient:
 
     def run(self, scratch: Path) -> tuple[Verdict, Response]:
         self.start()
-        with Recorders(self._dynamics, scratch, "hinges" in self._settings.histories) as recorders:
+        hinges, probed = "hinges" in self._settings.histories, probes(self._settings.limits)
+        with Recorders(self._dynamics, scratch, hinges, probed) as recorders:
             verdict = None
             while verdict is None:
                 verdict = self._advance(recorders)
