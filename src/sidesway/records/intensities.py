@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sidesway.errors import InputError, suggest
+from sidesway.records.fiv3 import fiv3
 from sidesway.records.record import Motion, Record
 from sidesway.records.spectra import spectrum
 from sidesway.units import FloatArray, G
@@ -21,21 +22,24 @@ def intensity(
     damping: float = 0.05,
     periods: ArrayLike | None = None,
 ) -> float:
-    """The "sa", "sa_avg" or "pga" in g as recorded, or 1 for "scale".
+    """The "sa", "sa_avg" or "pga" in g as recorded, "fiv3" in m/s, or 1 for "scale".
 
-    `periods` replaces the default averaging periods of "sa_avg".
+    `period` is in s, and `damping` is that of the spectrum. `periods` replaces the default
+    averaging periods of "sa_avg".
     """
     records = _horizontals(motion_or_record)
     if measure == "scale":
         return 1.0
     if measure == "pga":
         return _geometric_mean([record.pga for record in records])
-    if measure not in ("sa", "sa_avg"):
-        known = ("sa", "sa_avg", "pga", "scale")
+    if measure not in ("sa", "sa_avg", "fiv3"):
+        known = ("sa", "sa_avg", "fiv3", "pga", "scale")
         raise InputError(f'Unknown intensity measure "{measure}". {suggest(measure, known)}')
-    if measure == "sa" or periods is None:
+    if measure != "sa_avg" or periods is None:
         if period is None:
             raise InputError(f'The measure "{measure}" needs a period. Give one.')
+        if measure == "fiv3":
+            return _geometric_mean([fiv3(record, period) for record in records])
         periods = period if measure == "sa" else averaging_periods(period)
     if not np.size(periods):
         raise InputError("Sa_avg needs at least one period to average over. Give some.")
@@ -45,15 +49,16 @@ def intensity(
 def measures(
     motion_or_record: Motion | Record, period: float | None = None, damping: float = 0.05
 ) -> dict[str, float]:
-    """pga (g), pgv (m/s), pgd (m), arias (m/s) and the 5-95% duration (s).
+    """pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s) and the 5-95% duration (s).
 
-    With a period, also sa and sa_avg (g), and sa_ratio.
+    With a period in s, also sa and sa_avg (g) at this damping, sa_ratio, and fiv3 (m/s).
     """
     each = [_ground_measures(record) for record in _horizontals(motion_or_record)]
     means = {name: _geometric_mean([one[name] for one in each]) for name in each[0]}
     if period is not None:
         sa, sa_avg = (intensity(motion_or_record, m, period, damping) for m in ("sa", "sa_avg"))
         means |= {"sa": sa, "sa_avg": sa_avg, "sa_ratio": sa / sa_avg if sa_avg else np.nan}
+        means["fiv3"] = intensity(motion_or_record, "fiv3", period) if period else np.nan
     return means
 
 
@@ -75,7 +80,13 @@ def _ground_measures(record: Record) -> dict[str, float]:
         "pgd": np.abs(displacement).max(),
         "arias": arias[-1],
         "duration": end - start,
+        "cav": G * _absolute_integral(record.acceleration, record.dt),
     }
+
+
+def _absolute_integral(values: FloatArray, dt: float) -> float:
+    """By the trapezoidal rule, as other programs take the cumulative absolute velocity."""
+    return float(dt * (np.abs(values[:-1]) + np.abs(values[1:])).sum() / 2)
 
 
 def _accumulate(increments: FloatArray) -> FloatArray:
