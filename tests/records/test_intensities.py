@@ -57,7 +57,7 @@ def test_fiv3_and_cav_of_real_records_are_those_of_djura():
     assert measures(first)["cav"] == pytest.approx(14.269187)
     assert measures(first, 1.0)["fiv3"] == pytest.approx(1.15453, 1e-3)
     assert intensity(other, "fiv3", 1.0) == pytest.approx(0.69653, 1e-3)
-    assert intensity(first, "fiv3", 3.0) == pytest.approx(0.32712, 2e-3)
+    assert intensity(first, "fiv3", 2.0) == pytest.approx(0.5221, 1e-3)
 
 
 def test_fiv3_takes_either_sign_and_grows_with_the_scale():
