@@ -1,7 +1,7 @@
-"""The force-deformation rule of a hinge or an oscillator, the same in both directions."""
+"""The force-deformation rule of a hinge or an oscillator."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,26 @@ NEAREST_RULE: dict[str, Hysteresis] = {
 NO_DETERIORATION = 1e9  # OpenSees reads 0 as "off" only for some exponents
 
 
+class Deterioration(NamedTuple):
+    """Λ of each mode: its reference energy over the positive yield strength. Off if left out."""
+
+    strength: float = NO_DETERIORATION
+    post_capping: float = NO_DETERIORATION
+    reloading: float = NO_DETERIORATION  # "imk-bilinear" does not have this mode
+    unloading: float = NO_DETERIORATION
+
+
+class Backbone(NamedTuple):
+    """The negative side of a `Spring`, in magnitudes and with the same meanings."""
+
+    strength: float
+    hardening: float
+    plastic: float
+    post_capping: float
+    ultimate: float
+    residual: float = 0.0
+
+
 @dataclass(frozen=True)
 class Spring:
     """A backbone and its cyclic rule, in any consistent units.
@@ -40,9 +60,14 @@ class Spring:
     post_capping: float
     ultimate: float  # total deformation at fracture
     residual: float = 0.0  # over the yield strength
-    deterioration: float = NO_DETERIORATION  # Λ of every mode: reference energy over strength
+    deterioration: float | Deterioration = NO_DETERIORATION  # one Λ is for every mode
     pinching: tuple[float, float] = (0.5, 0.5)  # κF and κD
     unloading: float = 0.4  # Takeda: the unloading stiffness is K·μ^(-unloading)
+    negative: Backbone | None = None  # if that side differs
+
+    def __post_init__(self) -> None:
+        if self.negative and self.hysteresis == "bilinear":
+            raise ValueError('A "bilinear" spring cannot have unequal sides.')
 
     @property
     def yield_deformation(self) -> float:
@@ -70,23 +95,22 @@ class Spring:
         """The arguments of OpenSees' `uniaxialMaterial`."""
         if self.hysteresis == "bilinear":
             return ["Steel01", tag, self.strength, self.stiffness, self.hardening]
+        other = replace(self, negative=None, **self.negative._asdict()) if self.negative else self
         if self.hysteresis == "takeda":
             points = [value for at, force in self.corners() for value in (force, at)]
-            mirrored = [-value for value in points]
+            mirrored = [-value for at, force in other.corners() for value in (force, at)]
             return ["Hysteretic", tag, *points, *mirrored, 1.0, 1.0, 0.0, 0.0, self.unloading]
 
-        backbone = [
-            self.plastic,
-            self.post_capping,
-            self.ultimate,
-            self.strength,
-            self.cap_strength / self.strength,
-            self.residual,
-        ]
-        name, modes, extra = {
-            "imk-bilinear": ("IMKBilin", 3, ()),
-            "imk-peak-oriented": ("IMKPeakOriented", 4, ()),
-            "imk-pinching": ("IMKPinching", 4, self.pinching),
+        given = self.deterioration
+        modes = given if isinstance(given, Deterioration) else Deterioration(*[given] * 4)
+        name, lambdas, extra = {
+            "imk-bilinear": ("IMKBilin", (modes.strength, modes.post_capping, modes.unloading), ()),
+            "imk-peak-oriented": ("IMKPeakOriented", tuple(modes), ()),
+            "imk-pinching": ("IMKPinching", tuple(modes), self.pinching),
         }[self.hysteresis]
-        cyclic = [self.deterioration] * modes + [1.0] * modes + [1.0, 1.0]
-        return [name, tag, self.stiffness, *backbone, *backbone, *cyclic, *extra]
+        cyclic = [*lambdas, *[1.0] * len(lambdas), 1.0, 1.0]
+        return [name, tag, self.stiffness, *self._imk_side(), *other._imk_side(), *cyclic, *extra]
+
+    def _imk_side(self) -> list[float]:
+        deformations = [self.plastic, self.post_capping, self.ultimate]
+        return [*deformations, self.strength, self.cap_strength / self.strength, self.residual]

@@ -111,7 +111,7 @@ def pack(spring: Spring) -> Callable[[], np.ndarray]:
         -math.inf if rule == BILINEAR else residual,
         spring.ultimate if rule >= IMK_BILINEAR else math.inf,
         _FAR * spring.yield_deformation,
-        spring.deterioration * spring.strength,
+        spring.deterioration * spring.strength,  # type: ignore[operator]
         *spring.pinching,
         spring.unloading,
     )
