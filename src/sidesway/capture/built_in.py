@@ -2,9 +2,12 @@
 
 from sidesway.capture.frame import describe_frame
 from sidesway.capture.oscillator import describe_oscillator
-from sidesway.models import Frame, Sdof
+from sidesway.capture.stick import describe_stick
+from sidesway.models import BuiltIn, Frame, Stick
 from sidesway.runs.description import Description
 
 
-def describe_built_in(model: Frame | Sdof) -> Description:
-    return describe_frame(model) if isinstance(model, Frame) else describe_oscillator(model)
+def describe_built_in(model: BuiltIn) -> Description:
+    if isinstance(model, Frame):
+        return describe_frame(model)
+    return describe_stick(model) if isinstance(model, Stick) else describe_oscillator(model)
