@@ -2,8 +2,6 @@
 
 import contextlib
 import logging
-import os
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -12,6 +10,7 @@ from pydantic import Field, model_validator
 
 from sidesway.errors import InputError, SideswayError
 from sidesway.farm import queues
+from sidesway.files.scratch import ScratchFolder
 from sidesway.machine import cores
 from sidesway.schema import Count, Table
 
@@ -138,7 +137,7 @@ def _local(slots: int) -> Iterator[Any]:
     with (
         # After Ctrl-Z or a closed lid the worker has been silent for long, but is not lost.
         dask.config.set({"distributed.scheduler.worker-ttl": None}),
-        tempfile.TemporaryDirectory(prefix=f"sidesway-engine-{os.getpid()}-") as scratch,
+        ScratchFolder() as scratch,
         LocalCluster(
             n_workers=1,
             threads_per_worker=slots,
@@ -149,7 +148,7 @@ def _local(slots: int) -> Iterator[Any]:
             dashboard_address=f"{_LOOPBACK}:0",
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
-            local_directory=scratch,
+            local_directory=str(scratch.path),
             silence_logs=logging.CRITICAL,
         ) as cluster,
     ):

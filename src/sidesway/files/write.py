@@ -2,15 +2,16 @@
 
 import math
 import re
+import time
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sidesway.errors import InputError
+from sidesway.errors import InputError, SideswayError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +48,10 @@ _PARTS = {
 }
 
 
+class FileInUse(SideswayError, PermissionError):
+    """A file cannot be replaced. On Windows that is so while any program has it open."""
+
+
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """A temporary path to write to, which replaces `path` if the block ends without an error."""
@@ -57,9 +62,22 @@ def replacing(path: str | Path) -> Iterator[Path]:
     temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp{path.suffix}")
     try:
         yield temporary
-        temporary.replace(path)
+        _replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _replace(source: Path, target: Path) -> None:
+    # A virus scanner, or a folder that is synchronised, holds a new file for a moment.
+    for pause in (0.0, 0.02, 0.1, 0.3, 0.6):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+    raise FileInUse(
+        f"{target} cannot be replaced: it is open in another program, or is read-only. "
+        "Close it, and run the same command again."
+    )
 
 
 def write_csv(frame: "pd.DataFrame", path: str | Path) -> None:

@@ -83,7 +83,15 @@ def describe(state: Mapping[str, Any]) -> str:
 
 
 def status(folder: str | Path) -> dict[str, Any]:
-    """The `state` ("running", "stopped" or "finished") and the count of stored `runs`."""
+    """How far a study is. Safe to call while it runs.
+
+    Args:
+        folder: The folder that `run` writes.
+
+    Returns:
+        `state`, which is "running", "stopped" or "finished", and `runs`, the count of stored runs
+        in all and by outcome. An unfinished study also gives the `expected` number of runs.
+    """
     folder = Path(folder)
     if not files(folder) and not (folder / ".lock").exists():
         raise InputError(f"{folder} holds no study. Name the folder that `sidesway run` writes.")

@@ -11,8 +11,9 @@ import socket
 import sys
 import traceback
 from pathlib import Path
+from typing import BinaryIO
 
-from sidesway.engines.opensees.library import load, scratch
+from sidesway.engines.opensees.library import LoadError, load, scratch
 from sidesway.errors import InputError
 
 _LONGEST = 4e6  # s: the most that every system's timer takes
@@ -42,8 +43,12 @@ def _stop_listening() -> None:
                 os.dup2(os.pipe()[0], handle, inheritable=False)
 
 
-def greet() -> None:
-    """Answers as soon as OpenSees has loaded."""
+def greet() -> int:
+    """Load OpenSees. Gives this process's number, which a launcher's hides from the parent."""
+    load()
+    _stop_listening()
+    sys.dont_write_bytecode = True  # a script's helper modules are to be read as source
+    return os.getpid()
 
 
 def main() -> None:
@@ -52,10 +57,15 @@ def main() -> None:
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a script prints joins OpenSees' own chatter in the log
+    os.chdir(scratch())  # see `for_opensees`
+    with contextlib.suppress(OSError):  # the parent has gone
+        _serve(calls, answers)
+    if sys.platform != "win32":  # there the open log would stay, and the next sweep does it all
+        shutil.rmtree(scratch(), ignore_errors=True)
+    os._exit(0)
 
-    load()
-    _stop_listening()
-    sys.dont_write_bytecode = True  # a script's helper modules are to be read as source
+
+def _serve(calls: BinaryIO, answers: BinaryIO) -> None:
     while True:
         try:
             task, arguments, keywords, seconds = pickle.load(calls)
@@ -67,7 +77,7 @@ def main() -> None:
         faulthandler.dump_traceback_later(min(seconds + 10, _LONGEST), exit=True)
         try:
             answer = ("done", task(*arguments, **keywords))
-        except InputError as error:
+        except (InputError, LoadError) as error:
             answer = ("input", error)
         except Exception as error:  # as text: an OpenSeesError cannot be pickled
             with contextlib.suppress(OSError, ValueError):
@@ -78,5 +88,3 @@ def main() -> None:
             sys.stdout.flush()
         pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
         answers.flush()
-    shutil.rmtree(scratch(), ignore_errors=True)
-    os._exit(0)

@@ -6,11 +6,9 @@ import os
 import pickle
 import platform
 import re
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -21,15 +19,16 @@ import psutil
 
 from sidesway.engines.interface import EngineFailure, FailureReason
 from sidesway.engines.opensees import host
-from sidesway.engines.opensees.library import SCRATCH
+from sidesway.engines.opensees.library import SCRATCH, LoadError, load_error, unsupported
 from sidesway.errors import SideswayError
+from sidesway.files.scratch import ScratchFolder
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
-_PREFIX = "sidesway-engine-"
+_TEMPORARY = "TEMP" if sys.platform == "win32" else "TMPDIR"
 _IDLE = 20.0  # s after which an unused process ends, so that none outlives a killed driver
 _START_UP = 300.0  # s; imports are slow when a thousand jobs start on one shared file system
 _LOG_TAIL = 20_000  # bytes
@@ -49,6 +48,7 @@ class EngineProcess:
         self._memory = memory or 0.8 * psutil.virtual_memory().total  # bytes
         self._parent_folder = scratch
         self._child: subprocess.Popen[bytes] | None = None
+        self._pid = 0  # of the process that holds OpenSees: on Windows, the child's child
         self._lock = threading.RLock()
         self._busy = self._closed = False
         self._deadline = 0.0
@@ -79,15 +79,26 @@ class EngineProcess:
             self._busy, self._deadline = True, time.monotonic() + _START_UP
         try:
             if fresh:  # so that starting up does not count against the time limit
-                self._exchange(host.greet, (), {}, _START_UP)
+                self._load()
             return self._exchange(task, arguments, keywords, seconds)
         finally:
             with self._lock:
                 self._busy, self._deadline = False, time.monotonic() + _IDLE
 
+    def _load(self) -> None:
+        try:
+            self._pid = self._exchange(host.greet, (), {}, _START_UP)
+        except LoadError:
+            self._discard()
+            raise
+        except EngineFailure as failure:  # a library built for another Python may crash this one
+            if unsupported(sys.platform, platform.machine(), sys.version_info[:2]):
+                raise load_error(str(failure)) from None
+            raise
+
     def _start(self) -> None:
-        folder = tempfile.mkdtemp(prefix=f"{_PREFIX}{os.getpid()}-", dir=self._parent_folder)
-        self._scratch, self._stopped_for = Path(folder).resolve(), None
+        self._folder = ScratchFolder(self._parent_folder)
+        self._scratch, self._stopped_for = self._folder.path, None
         self._log = (self._scratch / "log").open("a+b", buffering=0)
         # The same sidesway as ours, even where it was found through the working folder.
         home = str(Path(__file__).resolve().parents[3])
@@ -105,6 +116,7 @@ class EngineProcess:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self._pid = self._child.pid
         threading.Thread(target=self._watch, args=(self._child,), daemon=True).start()
 
     def _exchange(
@@ -149,6 +161,8 @@ class EngineProcess:
             )
         elif code is not None and code < 0:
             message = f"the OpenSees process was ended by {_signal_name(-code)}"
+        elif code is not None and code >= 0xC0000000:
+            message = f"the OpenSees process crashed with the Windows status 0x{code:X}"
         else:
             message = f"the OpenSees process exited with status {code}"
         return EngineFailure(self._stopped_for or "crash", message, line)
@@ -167,7 +181,7 @@ class EngineProcess:
                 raise SideswayError(
                     f"There is no room to write in {self._scratch.parent} on {platform.node()} "
                     f"({error.strerror}). Every run stored so far is intact. Free some space or "
-                    "set TMPDIR to another folder, and run the study again to resume."
+                    f"set {_TEMPORARY} to another folder, and run the study again to resume."
                 ) from None
         except ValueError:  # another thread has closed this process and emptied its folder
             pass
@@ -192,9 +206,8 @@ class EngineProcess:
 
     def size(self) -> int:
         """Bytes of memory in use."""
-        child = self._child
         try:
-            return psutil.Process(child.pid).memory_info().rss if child else 0
+            return psutil.Process(self._pid).memory_info().rss if self._child else 0
         except psutil.Error:
             return 0
 
@@ -209,7 +222,7 @@ class EngineProcess:
             for stream in (child.stdin, child.stdout, self._log):
                 with contextlib.suppress(OSError):
                     stream.close()  # type: ignore[union-attr]
-            shutil.rmtree(self._scratch, ignore_errors=True)
+            self._folder.remove()
 
     def restart(self) -> None:
         self._discard()
@@ -229,9 +242,14 @@ class EngineProcess:
 
 def _kill(child: "subprocess.Popen[bytes]") -> None:
     """End a child and whatever a script started from it."""
+    descendants: list[psutil.Process] = []
     with contextlib.suppress(psutil.Error):
-        for descendant in psutil.Process(child.pid).children(True) if child.poll() is None else ():
+        descendants = psutil.Process(child.pid).children(True) if child.poll() is None else []
+    for descendant in descendants:
+        with contextlib.suppress(psutil.Error):
             descendant.kill()
+            if sys.platform == "win32":  # its files cannot be removed until it has gone
+                descendant.wait(5)
     if sys.platform != "win32":  # its group still holds those that a crash has orphaned
         with contextlib.suppress(OSError):
             os.killpg(child.pid, signal.SIGKILL)
@@ -240,17 +258,6 @@ def _kill(child: "subprocess.Popen[bytes]") -> None:
 
 def _signal_name(number: int) -> str:
     return next((known.name for known in signal.Signals if known == number), f"signal {number}")
-
-
-def sweep() -> None:
-    """Remove scratch folders that killed studies left behind."""
-    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
-        owner = folder.name.removeprefix(_PREFIX).split("-")[0]
-        with contextlib.suppress(OSError):
-            # The age spares those of another machine that shares this folder.
-            old = time.time() - folder.stat().st_mtime > 24 * 3600
-            if old and owner.isdigit() and not psutil.pid_exists(int(owner)):
-                shutil.rmtree(folder, ignore_errors=True)
 
 
 def last_words(log: str) -> str:
