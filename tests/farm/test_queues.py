@@ -26,9 +26,7 @@ ON_LOOPBACK = """\
 kind = "slurm"
 cores = 2
 interface = "lo"
-[cluster.options]
-nanny = false
-worker_extra_args = ["--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+options = { nanny = false }
 """
 
 
@@ -86,6 +84,7 @@ def test_a_job_at_its_wall_time_is_replaced(tmp_path, commands):
     # A job's number is its worker's process id.
     folder = commands(
         sbatch='sh -c "exec $(tail -n 1 "$1")" >/dev/null 2>&1 &\necho $! | tee -a submitted',
+        squeue="sed 's/$/|RUNNING|None/' submitted",
         scancel="echo $1 >> cancelled\ngrep -qx $1 expired || kill -9 $1",
     )
 
@@ -113,7 +112,11 @@ def test_a_job_at_its_wall_time_is_replaced(tmp_path, commands):
 
 @linux
 def test_ctrl_c_cancels_jobs_that_are_still_waiting(tmp_path, commands):
-    folder = commands(sbatch="echo 7 | tee submitted", scancel="echo $1 > cancelled")
+    folder = commands(
+        sbatch="echo 7 | tee submitted",
+        squeue="echo '7|PENDING|Priority'",
+        scancel="echo $1 > cancelled",
+    )
     with driver(write_study(tmp_path, stripes(1) + ON_LOOPBACK), tmp_path / "out") as child:
         until((folder / "submitted").exists)
         child.send_signal(signal.SIGINT)
@@ -123,8 +126,98 @@ def test_ctrl_c_cancels_jobs_that_are_still_waiting(tmp_path, commands):
 
 
 @linux
-def test_a_refused_job_is_reported(tmp_path, commands, cli):
-    commands(sbatch="echo 'sbatch: error: no such account' >&2\nexit 1")
-    ended = cli("run", write_study(tmp_path, stripes(1) + ON_LOOPBACK))
-    assert ended.status == 1
-    assert "sbatch refuses the job: sbatch: error: no such account" in ended.err
+@pytest.mark.parametrize(
+    ("kind", "submit"), [("slurm", "sbatch"), ("pbs", "qsub"), ("lsf", "bsub")]
+)
+def test_a_refusal_is_reported_in_the_queues_words(commands, kind, submit):
+    commands(**{submit: "echo 'No such project. Job not submitted.' >&2\nexit 255"})
+    with pytest.raises(sidesway.SideswayError, match=f"{submit} refuses the job: No such project"):
+        tend(kind)
+
+
+def tend(kind, enough=lambda reason: False, **keys):
+    """Look after a queue's jobs as a study does, until the reason why they wait is `enough`."""
+    with Cluster(kind=kind, interface="lo", **keys).connect() as (_, reason):
+        until(lambda: enough(reason()), 60, 0.02)
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    monkeypatch.setattr("sidesway.farm.queues._FIRST_LOOK", 0.02)
+    monkeypatch.setattr("sidesway.farm.queues._LONGEST_PAUSE", 0.05)
+
+
+NUMBERED = "echo >> submitted\nwc -l < submitted"  # jobs 1, 2, 3, ...
+PBS_LIST = """
+head:
+                                                            Req'd  Req'd   Elap
+Job ID          Username Queue    Jobname    SessID NDS TSK Memory Time  S Time
+--------------- -------- -------- ---------- ------ --- --- ------ ----- - -----
+1.head          ana      workq    sidesway     4410   1   1    2gb 01:00 C 00:00
+    --
+2.head          ana      workq    sidesway      --    1   1    2gb 01:00 Q   --
+   Not Running: Insufficient amount of resource: ncpus
+"""
+
+
+@linux
+@pytest.mark.parametrize(
+    ("kind", "names", "listing", "reason"),
+    [
+        ("slurm", "sbatch squeue scancel", "1|CANCELLED|None\n2|PENDING|Priority", "Priority"),
+        ("slurm", "sbatch squeue scancel", "2|PENDING|Priority", "Priority"),
+        ("pbs", "qsub qstat qdel", PBS_LIST, "Insufficient amount of resource: ncpus"),
+        ("lsf", "bsub bjobs bkill", "1|EXIT|-\n2|PEND|Job slot limit reached;", "limit reached"),
+    ],
+    ids=["slurm", "forgotten", "pbs", "lsf"],
+)
+def test_a_cancelled_job_is_replaced_and_a_pending_one_explained(
+    commands, hurried, kind, names, listing, reason
+):
+    bodies = (NUMBERED, f"cat <<'END'\n{listing}\nEND", "echo $1 >> cancelled")
+    folder = commands(**dict(zip(names.split(), bodies, strict=True)))
+    with pytest.warns(sidesway.SideswayWarning) as warned:
+        tend(kind, lambda said: said.endswith(reason))
+    assert str(warned[0].message).startswith("Job 1 ended with no worker")
+    assert (folder / "cancelled").read_text(encoding="utf-8").split() == ["1", "2"]
+
+
+@linux
+@pytest.mark.filterwarnings("ignore::sidesway.SideswayWarning")
+@pytest.mark.parametrize("state", ["FAILED|NonZeroExitCode", "PENDING|PartitionTimeLimit"])
+def test_jobs_are_replaced_only_so_often(commands, hurried, state):
+    submit = "job=$$; echo $job >> submitted; echo 'no such module' > slurm-$job.out; echo $job"
+    listing = f"sed 's/$/|{state}/' submitted"
+    folder = commands(sbatch=submit, squeue=listing, scancel="true")
+    with pytest.raises(sidesway.SideswayError, match="each was submitted 4 times") as error:
+        tend("slurm", jobs=2, options={"log_directory": str(folder)})
+    assert state.replace("|", ", ") in str(error.value) and "no such module" in str(error.value)
+    assert len((folder / "submitted").read_text(encoding="utf-8").split()) == 8
+
+
+@linux
+@pytest.mark.filterwarnings("ignore::sidesway.SideswayWarning")
+@pytest.mark.parametrize(
+    ("squeue", "reason"),
+    [
+        ("echo '1|PENDING|JobHeldAdmin'", "1 job PENDING, JobHeldAdmin"),
+        ("echo 'Unable to contact slurm controller' >&2; exit 1", "Unable to contact"),
+    ],
+)
+def test_a_study_does_not_wait_for_ever(commands, hurried, squeue, reason):
+    folder = commands(sbatch=NUMBERED, squeue=squeue, scancel="echo $1 >> cancelled")
+    with pytest.raises(sidesway.SideswayError, match=f"no worker for .*{reason}.*max_wait"):
+        tend("slurm", max_wait=2 / 3600)
+    assert (folder / "cancelled").read_text(encoding="utf-8") == "1\n"  # it kept its place
+
+
+@linux
+@pytest.mark.filterwarnings("ignore::sidesway.SideswayWarning")
+def test_a_job_is_followed_to_another_cluster(commands, hurried):
+    folder = commands(
+        sbatch="echo Submitted batch job 5 on cluster far",
+        squeue='case "$*" in *--clusters=far) echo "5|PENDING|Priority";; esac',
+        scancel='echo "$@" >> cancelled',
+    )
+    tend("slurm", lambda said: "Priority" in said)
+    assert (folder / "cancelled").read_text(encoding="utf-8") == "--clusters=far 5\n"

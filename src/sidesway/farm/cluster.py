@@ -30,6 +30,7 @@ class Cluster(Table):
     cores: Count = 1  # a job
     memory: str | None = None  # a job; by default 2 GB a core
     walltime: str = "01:00:00"
+    max_wait: float = Field(48.0, gt=0)  # hours with no worker, after which the study stops
     queue: str | None = None
     account: str | None = None
     interface: str | None = None  # the network on which workers reach the driver
@@ -78,16 +79,19 @@ class Cluster(Table):
         return queues.job_script(self.kind, self._job())
 
     @contextlib.contextmanager
-    def connect(self) -> Iterator[tuple["Client", Callable[[], None]]]:
-        """A client, and what to call now and then to keep the cluster at its size."""
+    def connect(self) -> Iterator[tuple["Client", Callable[[], str]]]:
+        """A client, and what to call now and then: it keeps a queue's jobs at their number, and
+        gives the reason why they wait.
+        """
         from distributed import Client
 
         with contextlib.ExitStack() as stack:
             stack.enter_context(_quiet())
             place: Any = self.scheduler
-            tend: Callable[[], None] = lambda: None  # noqa: E731
+            tend: Callable[[], str] = str
             if self.kind != "local":
-                jobs = stack.enter_context(queues.Jobs(self.kind, self._job(), self.jobs))
+                jobs = queues.Jobs(self.kind, self._job(), self.jobs, self.max_wait)
+                stack.enter_context(jobs)
                 place, tend = jobs.cluster, jobs.tend
             elif self.scheduler:
                 _check_address(self.scheduler)

@@ -43,6 +43,7 @@ class Farm:
         self._counted = 0.0
         self._fault: Exception | None = None
         self.slots = cluster.slots
+        self.queue_reason = ""  # why no job has a worker yet
 
     def add(self, job: Job) -> None:
         """Long runs go first, so that none is left to finish alone."""
@@ -94,7 +95,7 @@ class Farm:
 
     def _count_workers(self) -> None:
         self._check_connection()
-        self._tend()
+        self.queue_reason = self._tend()
         # Asked without waiting, since a scheduler that has gone would keep us for a long time.
         self._client.loop.add_callback(self._ask_for_slots)
         self._counted = time.monotonic()
