@@ -7,7 +7,7 @@ import typer
 
 import sidesway
 from sidesway.cli.study import Folder, print_lines
-from sidesway.errors import SideswayError
+from sidesway.errors import InputError, SideswayError
 
 
 def register(app: typer.Typer) -> None:
@@ -24,11 +24,21 @@ def replay(
     out: Annotated[
         Path | None, typer.Option(help="A CSV file for its histories and hinges.")
     ] = None,
+    gif: Annotated[
+        Path | None, typer.Option(help="A GIF file for an animation of the run.")
+    ] = None,
 ) -> None:
     """Make one stored run again, and show what OpenSees prints."""
     from sidesway.files import write_csv
 
-    again = sidesway.replay(folder, run, im, variant)
+    if gif and gif.suffix.lower() != ".gif":
+        raise InputError(f"--gif {gif}: an animation is written as a GIF. End its name in .gif.")
+    if gif:
+        from sidesway.study.replaying import replay_animated
+
+        again, animation = replay_animated(results := sidesway.Results(folder), run, im, variant)
+    else:
+        again, animation = sidesway.replay(folder, run, im, variant), None
     print(again.log.strip())
     ends = (("stored", again.stored), ("replayed", again.summary))
     lines = [
@@ -40,3 +50,9 @@ def replay(
         raise SideswayError("The run ended in error.")
     if out:
         write_csv(again.history, out)
+    if gif and animation:
+        from sidesway.report.gif import write_gif
+        from sidesway.report.scene import scene_of
+        from sidesway.report.view import View
+
+        write_gif(scene_of(animation, View(results)), gif)

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from sidesway.report.figure import Figure
+from sidesway.report.scene import Scene
 from sidesway.report.wording import Form, known, text
 
 
@@ -56,7 +57,15 @@ class Listing(NamedTuple):
     text: str
 
 
-Block = Figure | DataTable | Facts | Listing
+class Player(NamedTuple):
+    """An animation, with a slider and a play button."""
+
+    title: str
+    caption: str
+    scene: Scene
+
+
+Block = Figure | DataTable | Facts | Listing | Player
 
 
 class Chapter(NamedTuple):
@@ -101,7 +110,7 @@ def in_rows(blocks: Sequence[Block]) -> Iterator[Sequence[Block]]:
 def _is_wide(block: Block) -> bool:
     if isinstance(block, DataTable):
         return block.long or len(block.filled) > 5
-    return isinstance(block, Listing)
+    return isinstance(block, Listing | Player)
 
 
 def _said(value: Any) -> bool:

@@ -19,16 +19,16 @@ def draw(chart: Chart, axes: Axes | None = None) -> Any:
     for name, scale in (("x", chart.x), ("y", chart.y)):
         axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
         axis = getattr(axes, f"{name}axis")
-        axis.set_label_text(_inert(scale.label), fontsize=10)
+        axis.set_label_text(inert(scale.label), fontsize=10)
         if scale.ticks:
-            axis.set_ticks(list(scale.ticks), [*map(_inert, scale.ticks.values())])
+            axis.set_ticks(list(scale.ticks), [*map(inert, scale.ticks.values())])
         axes.set(**{f"{name}lim": (scale.low, scale.high)})
     axes.minorticks_off()
     axes.tick_params(labelsize=9, color=GREY)
     axes.spines[:].set_color(GREY)
     axes.grid(color=GRID, linewidth=0.7)
     axes.set_axisbelow(True)
-    axes.set_title(_inert(chart.stamp), loc="right", fontsize=8, color=GREY)
+    axes.set_title(inert(chart.stamp), loc="right", fontsize=8, color=GREY)
     if chart.to_scale:
         axes.set_aspect("equal")
     if labelled := [pair for pair in handles if pair[1]]:
@@ -36,7 +36,7 @@ def draw(chart: Chart, axes: Axes | None = None) -> Any:
     return axes.figure
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """Matplotlib reads $...$ as mathematics, and a control character would spoil an SVG."""
     return "".join(char if char.isprintable() else " " for char in text).replace("$", r"\$")
 
@@ -67,4 +67,4 @@ def _legend(axes: Axes, handles: Any, labels: Any) -> None:
         fontsize=8.5,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(_inert(label))
+        text.set_text(inert(label))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sidesway.assessment.animation import ANIMATED_HISTORIES, Animation, ShownRun, animate
 from sidesway.capture.built_in import describe_built_in
 from sidesway.capture.script_runner import ScriptRunner
 from sidesway.engines import ENGINES
@@ -12,6 +13,7 @@ from sidesway.farm.worker import StudyWorker, WorkerInputs
 from sidesway.models import Frame, Model, Script, Sdof
 from sidesway.runs.description import Description, Origin
 from sidesway.runs.job import USUAL_HISTORIES, Job, Settings
+from sidesway.runs.probes import Limit
 from sidesway.runs.result import Summary
 from sidesway.store.facts import description_key
 from sidesway.store.results import StoredResults, history_frame, reader_of
@@ -62,14 +64,30 @@ def replay(
     folder: str | Path, run: str, im: float | None = None, variant: int | None = None
 ) -> Replay:
     """`run` is a key or a record's name. The model is built from its stored description."""
-    results = StoredResults(folder)
+    return _replayed(StoredResults(folder), run, im, variant)[0]
+
+
+def replay_animated(
+    results: StoredResults, run: str, im: float | None = None, variant: int | None = None
+) -> tuple[Replay, Animation | None]:
+    """The same, with its animation unless it ended in error."""
+    return _replayed(results, run, im, variant, animated=True)
+
+
+def _replayed(
+    results: StoredResults, run: str, im: float | None, variant: int | None, animated: bool = False
+) -> tuple[Replay, Animation | None]:
     key, inputs = find_run(results, run, im, variant), results.inputs
     first = results.runs[results.runs["key"] == key].iloc[0]
     reader, settings = reader_of(results), dict(inputs["settings"])
     own = inputs["variants"][first["variant"] - 1] if inputs["variants"] else None
     if own:
         settings["drift_limit"] = own["drift_limit"]
-    settings |= {"histories": (*USUAL_HISTORIES, "hinges"), "history_step": None}
+    if limits := settings.get("limits"):  # JSON holds each as a table
+        settings["limits"] = tuple(Limit(**a | {"places": tuple(a["places"])}) for a in limits)
+    settings["engine"] = first["engine"]
+    histories = ANIMATED_HISTORIES if animated else (*USUAL_HISTORIES, "hinges")
+    settings |= {"histories": histories, "history_step": None}
     setup = ENGINES[settings["engine"]].setup(_description(results, own), Settings(**settings))
 
     stages = [(first["record"], first["scale"])]
@@ -83,8 +101,14 @@ def replay(
         [result] = runner.run([job])
     finally:
         runner.dismiss()
-    history = history_frame(result.arrays, len(results.model["heights"])) if result.arrays else None
-    return Replay(result.summary, reader.summary(key), history, result.log)
+    history = animation = None
+    if result.arrays:
+        usual = {name: a for name, a in result.arrays.items() if name != "node_displacement"}
+        history = history_frame(usual, len(setup.description.heights))
+    if result.arrays and animated:
+        shown = ShownRun(first["record"], float(first["im"]), int(first.get("variant", 0)), key)
+        animation = animate(setup.description, result, shown, results.model["degrading"])
+    return Replay(result.summary, reader.summary(key), history, result.log), animation
 
 
 def _description(results: StoredResults, variant: dict[str, Any] | None) -> Description:
