@@ -14,16 +14,21 @@ _TWO_INTEGERS = re.compile(r"[-+]?\d+,\d+([eEdD][-+]?\d+)?")
 _ONLY_A_DECIMAL = re.compile(r"-0,|,0\d|,\d+[eEdD]")
 
 
-def split(lines: list[str], source: str) -> tuple[str, list[int], list[list[str]]]:
-    """The delimiter, and the line number and cells of each row that is not a comment."""
+def split(
+    lines: list[str], source: str, delimiter: str = "", first: int = 1
+) -> tuple[str, list[int], list[list[str]]]:
+    """The delimiter, and the line number and cells of each row that is not a comment.
+
+    `delimiter` is found from the lines unless given. `first` is the number of the first line.
+    """
     stated = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)  # Excel's hint
     kept = [
         (number, line)
-        for number, line in enumerate(lines, 1)
+        for number, line in enumerate(lines, first)
         if line.strip() and not COMMENT.match(line) and not (stated and number == 1)
     ]
     texts = [line for _, line in kept]
-    delimiter = stated[1] if stated else _sniff(texts, source)
+    delimiter = stated[1] if stated else delimiter or _sniff(texts, source)
     if delimiter == " ":
         return delimiter, [number for number, _ in kept], [words(line) for line in texts]
     numbers, rows = [], []

@@ -1,6 +1,7 @@
 """The cells of a table, and its columns as text or numbers."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +28,10 @@ class Sheet:
     @property
     def width(self) -> int:
         return len(self.rows[0])
+
+    @property
+    def decimal_mark(self) -> str:
+        return "," if self._marks == "," else "."
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that is there, or None.
@@ -67,17 +72,22 @@ class Sheet:
         index = self.index(column)
         return [row[index] for row in self.rows]
 
-    def numbers(self, column: str | int, missing: bool = False) -> FloatArray:
-        """A column of finite numbers. With `missing`, gaps are NaN and "inf" is allowed too."""
-        index = self.index(column)
-        cells = self.texts(index)
+    def numbers(
+        self, column: str | int, missing: bool = False, rows: Sequence[int] | None = None
+    ) -> FloatArray:
+        """A column of finite numbers, or these `rows` of it.
+
+        With `missing`, gaps are NaN and "inf" is allowed too.
+        """
+        index, rows = self.index(column), range(len(self.rows)) if rows is None else rows
+        cells = [self.rows[row][index] for row in rows]
         joined = "".join(cells)
         if "_" not in joined and not ("." in joined and self._marks == ","):
             with suppress(ValueError):  # the usual case, at the speed of C
                 values = np.array(cells, dtype=float)
                 if missing or np.isfinite(values).all():
                     return values
-        return np.array([self._cell(row, index, missing) for row in range(len(cells))])
+        return np.array([self._cell(row, index, missing) for row in rows])
 
     def number(self, text: str, place: str = "") -> float:
         """Any text of this file, such as a header cell, read as its other numbers are."""

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from sidesway.errors import InputError
@@ -37,6 +38,32 @@ def text_table(text: str, source: str) -> Sheet:
     lines = text.split("\n")
     delimiter, numbers, rows = delimited.split(lines, source)
     return _arrange(source, lines, delimiter, numbers, rows)
+
+
+def continued_table(top: Sheet, sample: str, lines: list[str], first: int) -> Sheet | None:
+    """More rows of a table, from line `first` on, without any closing notes.
+
+    `sample` is the line of the table's first row, which shows any empty columns on its left.
+    """
+    _, numbers, rows = delimited.split(lines, top.source, top.delimiter, first)
+    indents = [
+        next(i for i, cell in enumerate(row) if cell)
+        for row in (delimited.cells(sample, top.delimiter), top.rows[0])
+    ]
+    kept = [(n, row[indents[0] - indents[1] :]) for n, row in zip(numbers, rows, strict=True)]
+    numbers = [number for number, row in kept if any(row)]
+    rows = [_trimmed(row) for _, row in kept if any(row)]
+    numeric = [i for i, cell in enumerate(top.rows[0]) if is_number(cell)] or [0]
+    if not (body := rows[: _last_row([top.rows[0], *rows], numeric)]):
+        return None
+    for row, number in zip(body, numbers, strict=False):
+        if len(row) > top.width:
+            raise InputError(
+                f"{top.source}, line {number}: {len(row)} cells, where the rows above have "
+                f"{top.width}. Correct the line."
+            )
+        row.extend([""] * (top.width - len(row)))
+    return replace(top, rows=body, lines=numbers[: len(body)])
 
 
 def workbook_table(data: bytes, source: str) -> Sheet:

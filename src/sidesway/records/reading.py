@@ -8,12 +8,12 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from sidesway.errors import InputError, SideswayWarning
+from sidesway.files.acceleration import unit_factor
 from sidesway.files.limits import MAX_POINTS
 from sidesway.records import formats
 from sidesway.records.directions import from_name, orientation
 from sidesway.records.finding import contents, paths
 from sidesway.records.formats.channel import Channel, NotARecordError
-from sidesway.records.formats.units import unit_factor
 from sidesway.records.naming import stem, unique
 from sidesway.records.record import Record
 

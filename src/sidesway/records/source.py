@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from sidesway.errors import InputError
-from sidesway.records.formats.units import unit_factor
+from sidesway.files.acceleration import unit_factor
 from sidesway.records.motions import motions, named, refuse_hidden_verticals, warn_of_repeats
 from sidesway.records.reading import read_all
 from sidesway.records.record import Motion, Record

@@ -8,8 +8,10 @@ from sidesway.files.table import workbook_table
 from sidesway.files.text import decode
 from sidesway.records.formats import (
     afad,
+    bhrc,
     cosmos,
     csmip,
+    cwb,
     esm,
     geonet,
     knet,
@@ -17,11 +19,17 @@ from sidesway.records.formats import (
     plain,
     seismic,
     smc,
+    unam,
+    usc,
 )
 from sidesway.records.formats.channel import Channel, NotARecordError
 
 # GeoNet comes before CSMIP: both start "Corrected accelerogram".
-_FORMATS = (peer, esm, knet, afad, cosmos, smc, geonet, csmip)
+_FORMATS = (peer, esm, knet, afad, cwb, unam, bhrc, usc, cosmos, smc, geonet, csmip)
+
+
+def is_agency_format(head: str) -> bool:
+    return any(module.sniff(head) for module in _FORMATS)
 
 
 def channels(data: bytes, source: str) -> list[Channel]:
@@ -34,7 +42,7 @@ def channels(data: bytes, source: str) -> list[Channel]:
         text = normalize("NFKC", decode(data, source))  # no-break spaces, full-width letters
     except InputError as error:
         head = data[:6000].decode("latin-1")
-        if any(module.sniff(head) for module in _FORMATS) or plain.sniff(head):
+        if is_agency_format(head) or plain.sniff(head):
             raise  # a damaged record must not be passed over as a file of something else
         raise NotARecordError(str(error)) from None
     reader = next((module.read for module in _FORMATS if module.sniff(text[:6000])), plain.read)

@@ -3,9 +3,9 @@
 import re
 
 from sidesway.errors import InputError
+from sidesway.files.acceleration import stated_units
 from sidesway.records.formats.channel import Channel
 from sidesway.records.formats.fields import counted, free_values, number_after, required, text_after
-from sidesway.records.formats.units import stated_units
 
 
 def sniff(head: str) -> bool:

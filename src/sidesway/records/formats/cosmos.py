@@ -6,9 +6,9 @@ Each block of numbers comes under a line that gives its count and Fortran format
 import re
 
 from sidesway.errors import InputError
+from sidesway.files.acceleration import stated_units
 from sidesway.records.formats.channel import Channel, NotARecordError, not_acceleration
 from sidesway.records.formats.fields import field_width, fixed_values, text_after
-from sidesway.records.formats.units import stated_units
 from sidesway.units import FloatArray
 
 _TITLE = re.compile(r"(?i).{0,40}\(Format v\d+\.\d+ with +\d+ text lines\)")

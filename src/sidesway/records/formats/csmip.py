@@ -5,9 +5,9 @@ velocity and displacement, each under a line that gives its count, time step and
 import re
 
 from sidesway.errors import InputError
+from sidesway.files.acceleration import stated_units
 from sidesway.records.formats.channel import Channel, NotARecordError, not_acceleration
 from sidesway.records.formats.fields import NUMBER, field_width, fixed_values, text_after, to_float
-from sidesway.records.formats.units import stated_units
 
 _TITLE = re.compile(r"(?im)^[ \t]*((?:un)?corrected accelerogram|response and fourier)")
 _ACCELERATION = re.compile(

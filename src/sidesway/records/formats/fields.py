@@ -1,11 +1,12 @@
 """Header values and blocks of numbers in text that Fortran wrote."""
 
 import re
+import warnings
 from contextlib import suppress
 
 import numpy as np
 
-from sidesway.errors import InputError
+from sidesway.errors import InputError, SideswayWarning
 from sidesway.files.numbers import is_number
 from sidesway.units import FloatArray
 
@@ -51,7 +52,8 @@ def free_values(lines: list[str], start: int, source: str) -> FloatArray:
     text = "\n".join(lines[start:end])
     check_last_number(text, source)
     with suppress(ValueError):
-        values = np.array(text.split(), dtype=float)
+        blocks = (" ".join(lines[i : min(i + 10_000, end)]) for i in range(start, end, 10_000))
+        values = np.concatenate([np.array(block.split(), dtype=float) for block in blocks])
         if np.isfinite(values).all() and "_" not in text:
             return values
     if "." not in text:
@@ -94,6 +96,14 @@ def counted(values: FloatArray, stated: int, source: str) -> FloatArray:
             "Correct the count, or remove what does not belong to the record."
         )
     return values[:stated]
+
+
+def check_peak(values: FloatArray, stated: float, source: str) -> None:
+    """A header's peak, rounded as it is, shows whether the columns are the ones that it names."""
+    peak = float(np.abs(values).max(initial=0))
+    if abs(peak - abs(stated)) > 0.02 * abs(stated) + 0.01:
+        message = f"{source}: the header gives a peak of {abs(stated):g}, but the data {peak:g}."
+        warnings.warn(message, SideswayWarning, stacklevel=2)
 
 
 def check_last_number(text: str, source: str) -> None:

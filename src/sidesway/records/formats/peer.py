@@ -8,10 +8,10 @@ import warnings
 from pathlib import PurePosixPath
 
 from sidesway.errors import InputError, SideswayWarning
+from sidesway.files.acceleration import stated_units
 from sidesway.records.directions import from_name, orientation
 from sidesway.records.formats.channel import Channel, not_acceleration
 from sidesway.records.formats.fields import NUMBER, counted, free_values, text_after, to_float
-from sidesway.records.formats.units import stated_units
 from sidesway.records.record import Record
 from sidesway.units import FloatArray
 
@@ -40,7 +40,11 @@ def read(text: str, source: str) -> list[Channel]:
     event, station, component = _title(header)
     name = PurePosixPath(source).stem
     rsn = text_after(r"^RSN(\d{1,9})_", name)
-    vertical = "vertical" in (orientation(component), orientation(from_name(name)[1]))
+    # Iranian records are L1, V2 and T3. An azimuth in the header outweighs any word of the name.
+    stated = orientation(re.sub(r"^([LVT])\d$", r"\1", component))
+    named = orientation(from_name(name)[1]) == "vertical"
+    at_end = name.upper().endswith(from_name(name)[1].upper())
+    vertical = stated == "vertical" or (named and (at_end or stated == "unknown"))
     return [
         Channel(
             values=_counted(values, int(count), source),

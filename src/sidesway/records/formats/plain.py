@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from sidesway.errors import InputError, SideswayWarning
-from sidesway.files.numbers import MISSING, is_number
+from sidesway.files.acceleration import VELOCITY, stated_units, unknown_unit
 from sidesway.files.sheet import Sheet
-from sidesway.files.table import text_table
-from sidesway.records.directions import orientation
+from sidesway.records.directions import from_title, orientation
+from sidesway.records.formats import grid as grids
 from sidesway.records.formats.channel import Channel, NotARecordError, not_acceleration
 from sidesway.records.formats.fields import NUMBER, check_last_number, text_after, to_float
-from sidesway.records.formats.units import VELOCITY, stated_units
+from sidesway.records.formats.grid import Grid
+from sidesway.records.formats.leading import Leading, above_samples, without_header_lines
 from sidesway.units import FloatArray
 
 _TIME = re.compile(r"(time|t|secs?|seconds|zeit|tiempo|tempo|temps)(?![a-z\d])", re.IGNORECASE)
@@ -36,39 +37,71 @@ def read(text: str, source: str) -> list[Channel]:
     if text.strip() and not sniff(text[:100_000]):
         raise NotARecordError(f"{source} is in no known record format, and has no rows of numbers.")
     check_last_number(text, source)
-    # Fixed-width output lets a minus sign touch the number before it.
-    return from_sheet(
-        text_table(re.sub(r"(\.\d+(?:[eEdD][-+]?\d+)?)(?=-\d*\.)", r"\1 ", text), source)
-    )
+    text, leading = without_header_lines(text)
+    return _channels(grids.from_text(text, source), leading)
 
 
 def from_sheet(sheet: Sheet) -> list[Channel]:
+    return _channels(grids.from_sheet(sheet), Leading())
+
+
+def _channels(grid: Grid, leading: Leading) -> list[Channel]:
+    sheet = grid.top
     notes = "\n".join(sheet.preamble)
-    names = list(sheet.header) or [""] * sheet.width
-    if sheet.width == 1:  # whatever stands above a single column describes it
+    names = list(sheet.header) or [""] * grid.width
+    if grid.width == 1:  # whatever stands above a single column describes it
         notes += "\n" + names[0]
     _refuse_other_quantities(sheet, notes, names)
-    columns = [i for i in range(sheet.width) if any(is_number(row[i]) for row in sheet.rows)]
-    clocks = _clocks(sheet, columns, names)
+    columns = np.flatnonzero(~np.isnan(grid.values).all(axis=0)).tolist()
+    clocks = _clocks(grid, columns, names)
     columns = [i for i in columns if i not in clocks]
-    steps = [step for i in clocks if (step := _time_step(sheet, i, names[i]))]
-    if steps and not np.allclose(steps, steps[0]):
-        raise InputError(f"{sheet.source} has several time columns that differ. Give each a file.")
-    shared = Channel(np.empty(0), steps[0] if steps else _stated_step(notes), _units(notes, sheet))
-    if sheet.width == len(columns) > 1 and not clocks and (values := _wrapped(sheet)) is not None:
-        units = shared.units or _units(" ".join(names), sheet)
-        dt = shared.dt or _stated_step(" ".join(names))
-        return [replace(shared, values=values, units=units, dt=dt)]
-    columns = _accelerations(sheet, columns, names)
-    return [
-        replace(
-            shared,
-            values=_column(sheet, i),
-            units=_units(names[i], sheet) or shared.units,
-            component=_label(names[i], several=len(columns) > 1),
+    shared = Channel(np.empty(0), _stated_step(notes), _units(notes))
+    if single := _along_rows(grid, clocks, columns, names):
+        values, dt = single
+        dt = dt or shared.dt or _stated_step(" ".join(names))
+        units = shared.units or _units(" ".join(names))
+        channels = [replace(shared, values=values, dt=dt, units=units)]
+    else:
+        steps = [step for i in clocks if (step := _time_step(grid, [i], names[i]))]
+        if steps and not np.allclose(steps, steps[0]):
+            raise InputError(
+                f"{sheet.source} has several time columns that differ. Give each a file."
+            )
+        columns = _accelerations(grid, columns, names)
+        channels = [
+            replace(
+                shared,
+                values=grid.column(i),
+                dt=steps[0] if steps else shared.dt,
+                units=_column_units(names[i], shared.units, sheet.source),
+                component=_label(names[i], several=len(columns) > 1),
+            )
+            for i in columns
+        ]
+    if grid.width == 1 and (more := above_samples(channels[0].values)).numbers:
+        leading = Leading(leading.numbers + more.numbers)
+        channels = [replace(channels[0], values=channels[0].values[len(more.numbers) :])]
+    if len(channels) == 1 and not channels[0].component:
+        channels = [replace(channels[0], component=from_title(notes))]
+    return _under(leading, channels, sheet.source) if leading.numbers else channels
+
+
+def _under(leading: Leading, channels: list[Channel], source: str) -> list[Channel]:
+    """Check the channels against the bare numbers above them, or say that those are left out."""
+    points, dt = len(channels[0].values), channels[0].dt
+    counted = leading.count(points) is not None
+    if counted and dt and leading.step and not np.isclose(dt, leading.step, rtol=1e-3):
+        raise InputError(
+            f"{source}: its time step is {dt:g} s, but {leading.step:g} stands above the samples. "
+            "Correct the one that is wrong."
         )
-        for i in columns
-    ]
+    if not counted or len(leading.numbers) > 1 + bool(leading.step):
+        doubt = "" if counted or max(leading.numbers) < 100 else " If one is a count, it is wrong."
+        _warn(
+            f"{source}: its first numbers ({leading}) are taken as a header, and the {points:,} "
+            f"after them as the samples.{doubt}"
+        )
+    return [replace(c, dt=c.dt or (leading.step if counted else None)) for c in channels]
 
 
 def _refuse_other_quantities(sheet: Sheet, notes: str, names: list[str]) -> None:
@@ -91,44 +124,45 @@ def _quantity(name: str) -> str:
     return "velocity" if VELOCITY.search(name) else "displacement" if _LENGTH.search(name) else ""
 
 
-def _clocks(sheet: Sheet, columns: list[int], names: list[str]) -> list[int]:
+def _clocks(grid: Grid, columns: list[int], names: list[str]) -> list[int]:
     """The columns of times or row numbers: named so, or rising nearly throughout."""
     if len(columns) == 1:  # a ramp can only be the times of a record that lost its values
-        steps = np.diff(_column(sheet, columns[0]))
+        steps = np.diff(grid.column(columns[0]))
         return columns if len(steps) > 20 and steps[0] > 0 and np.allclose(steps, steps[0]) else []
     clocks = []
     for i in columns:
-        cells = [row[i] for row in sheet.rows[:200] if row[i].lower() not in MISSING]
-        start = [sheet.number(cell) for cell in cells if is_number(cell)]
-        steps = np.diff(start)
+        start = grid.values[:200, i]
+        steps = np.diff(start[~np.isnan(start)])
         rising = len(steps) > 0 and (steps > 0).mean() > 0.9
         # A quiet start can rise smoothly too, but not in equal steps.
         steady = rising and np.median(np.abs(steps / np.median(steps) - 1)) < 1e-3
-        first = i == columns[0] and rising and _keeps_rising(sheet, i)
+        first = i == columns[0] and rising and _keeps_rising(grid, i)
         named = _TIME.match(names[i]) and (rising or i == columns[0])
-        if named or first or (steady and i != columns[-1] and _keeps_rising(sheet, i)):
+        last = i == columns[-1] and len(steps) <= 20
+        if named or first or (steady and not last and _keeps_rising(grid, i)):
             clocks.append(i)
     return clocks
 
 
-def _keeps_rising(sheet: Sheet, column: int) -> bool:
-    return bool((np.diff(_column(sheet, column)) > 0).mean() > 0.9)
+def _keeps_rising(grid: Grid, column: int) -> bool:
+    return bool((np.diff(grid.column(column, ragged=True)) > 0).mean() > 0.9)
 
 
-def _time_step(sheet: Sheet, column: int, name: str) -> float | None:
-    """The step of a column of times, or None if it only numbers the rows."""
-    time = _column(sheet, column)
+def _time_step(grid: Grid, clocks: list[int], name: str) -> float | None:
+    """The step of the times in these columns, or None if they only number the rows."""
+    time = grid.along_rows(clocks) if len(clocks) > 1 else grid.column(clocks[0])
     if len(time) < 2:
         return None
     steps = np.diff(time)
-    usual = np.median(steps)
     mean = (time[-1] - time[0]) / len(steps)
     # Times are often rounded when printed, as 1/128 s is to 0.008; they still keep to a grid.
-    off_grid = np.abs(time - time[0] - mean * np.arange(len(time))).max()
+    off_grid = np.abs(time - np.linspace(time[0], time[-1], len(time))).max()
     if mean <= 0 or off_grid > 0.25 * mean or steps.min() <= 0:
-        row = int(np.abs(steps - usual).argmax()) + 1
+        usual = np.median(steps)
+        worst = int(np.abs(steps - usual).argmax())
+        row, column = divmod(worst + 1, len(clocks))
         raise InputError(
-            f"{sheet.place(row, column)}: uneven time steps, {steps[row - 1]:g} here and "
+            f"{grid.place(row, clocks[column])}: uneven time steps, {steps[worst]:g} here and "
             f"{usual:g} elsewhere. Resample the record to one time step."
         )
     if re.search(r"(?i)\b(ms|msec|millisec\w*)\b", name.replace("_", " ")):
@@ -144,43 +178,58 @@ def _stated_step(notes: str) -> float | None:
     return 1 / to_float(rate) if rate and to_float(rate) else None
 
 
-def _units(text: str, sheet: Sheet) -> str | None:
+def _units(text: str) -> str | None:
     # A peak may be quoted in other units than those of the data.
     named = stated_units(re.sub(r"(?i)\b(pga|peak|max)\b[^,;\n]*", "", text))
     return named[0] if len(named) == 1 else None
 
 
-def _column(sheet: Sheet, column: int) -> FloatArray:
-    """A column's numbers; it may end before the others do."""
-    last = max(i for i, row in enumerate(sheet.rows) if row[column])
-    # Beside a lone column of times, or one row short, it has been cut off instead.
-    if sheet.width <= 2 or last >= len(sheet.rows) - 2:
-        return sheet.numbers(column)
-    return replace(sheet, rows=sheet.rows[: last + 1]).numbers(column)
+def _column_units(name: str, shared: str | None, source: str) -> str | None:
+    units = _units(name) or shared
+    if not units and "/" in (unknown := unknown_unit(name)):
+        raise InputError(
+            f'{source}: "{unknown}" in "{name}" is not a known unit of acceleration. Correct it.'
+        )
+    return units
 
 
-def _wrapped(sheet: Sheet) -> FloatArray | None:
-    """The values in reading order if one record runs along the rows, or None for channels."""
-    if any(orientation(name) != "unknown" for name in sheet.header):
+def _along_rows(
+    grid: Grid, clocks: list[int], columns: list[int], names: list[str]
+) -> tuple[FloatArray, float | None] | None:
+    """The values and time step if one record runs along the rows, or None for channels."""
+    if len(columns) < 2 or len(clocks) + len(columns) < grid.width:
         return None
-    short = not sheet.rows[-1][-1]
-    if len(sheet.rows) > 1 and not all(sheet.rows[-2]):
+    if len(grid.values) > 1 and np.isnan(grid.values[-2]).any():
         return None  # columns of unequal length
-    last = [sheet.number(cell, sheet.place(-1, i)) for i, cell in enumerate(sheet.rows[-1]) if cell]
-    if len(sheet.rows) == 1:
-        return np.array(last)
-    full = replace(sheet, rows=sheet.rows[:-1])
-    grid = np.column_stack([full.numbers(i) for i in range(sheet.width)])
-    values = np.concatenate([grid.ravel(), last])
-    if short or _follows(grid[:-1, -1], grid[1:, 0]) > max(
-        0.5, _follows(grid[:-1], grid[1:]) + 0.01
-    ):
-        return values
-    along = max(_follows(grid[:, i], grid[:, i + 1]) for i in range(sheet.width - 1))
-    if sheet.header or (_follows(grid[:-1], grid[1:]) > 0.5 and along < 0.9):
+    if len(clocks) == len(columns):  # pairs of time and value, if the times rise along the rows
+        times = grid.along_rows(clocks)
+        if (np.diff(times) > 0).mean() <= 0.9:
+            return None
+        values = grid.along_rows(columns)
+        if len(values) != len(times):
+            place = grid.place(-1, grid.width - 1)
+            raise InputError(f"{place}: the file is cut off within a pair. Get a whole copy.")
+        return values, _time_step(grid, clocks, names[clocks[0]])
+    if len(clocks) > 1 or any(orientation(names[i]) != "unknown" for i in columns):
+        return None
+    if clocks and grid.top.header:
+        return None
+    values, full = grid.along_rows(columns), grid.values[:-1, columns]
+    down = _follows(full[:-1], full[1:])
+    continues = _follows(full[:-1, -1], full[1:, 0]) > max(0.5, down + 0.01)
+    along = [_follows(full[:, i], full[:, i + 1]) for i in range(len(columns) - 1)]
+    if clocks:  # each row may start with the time of its first value
+        if not (continues and len(full) > 10 and min(along) > max(0.5, down)):
+            return None
+        _warn(f"{grid.top.source} is read as one record, {len(columns)} values after each time.")
+        step = _time_step(grid, clocks, "")
+        return values, step and float(f"{step / len(columns):.9g}")
+    if not len(full) or np.isnan(grid.values[-1, -1]) or continues:
+        return values, None
+    if grid.top.header or (down > 0.5 and max(along) < 0.9):
         return None
     raise InputError(
-        f"{sheet.source} has {sheet.width} columns and no times: it may be one record written "
+        f"{grid.top.source} has {grid.width} columns and no times: it may be one record written "
         "along the rows, or a record a column. Put one value on each line, or name the columns."
     )
 
@@ -191,23 +240,28 @@ def _follows(a: FloatArray, b: FloatArray) -> float:
         return float(np.nan_to_num((a * b).sum() / np.sqrt((a * a).sum() * (b * b).sum())))
 
 
-def _accelerations(sheet: Sheet, columns: list[int], names: list[str]) -> list[int]:
+def _accelerations(grid: Grid, columns: list[int], names: list[str]) -> list[int]:
     """Leave out columns named as something else, and unnamed integrals of the one before."""
-    kept = [i for i in columns if not _quantity(names[i])]
+    sheet, kept = grid.top, [i for i in columns if not _quantity(names[i])]
     if not kept:
         raise not_acceleration(sheet.source, _quantity(names[columns[0]]) if columns else "times")
     integrals = []
     for before, i in pairwise(kept):
-        rate, series = _column(sheet, before), _column(sheet, i)
+        rate, series = grid.column(before), grid.column(i)
         if len(rate) == len(series) > 20 and not stated_units(names[i]):
             integrals += [i] if _follows(rate[1:] + rate[:-1], np.diff(series)) > 0.95 else []
     if integrals:
         numbers = " and ".join(str(i + 1) for i in integrals)
-        message = f"{sheet.source}: left out column {numbers} as velocity or displacement."
-        warnings.warn(message, SideswayWarning, stacklevel=2)
+        _warn(f"{sheet.source}: left out column {numbers} as velocity or displacement.")
     return [i for i in kept if i not in integrals]
 
 
 def _label(name: str, several: bool) -> str:
     label = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", name) or name
-    return label if several or (orientation(label) != "unknown" and len(label) < 20) else ""
+    # A lone "u" is the textbook's symbol for any motion.
+    directed = orientation(label) != "unknown" and len(label) < 20 and label != "u"
+    return label if several or directed else ""
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, SideswayWarning, stacklevel=3)
