@@ -141,6 +141,7 @@ def _from_table(file: Path, options: dict[str, Any]) -> dict[str, Any]:
 
 def _facts(hazard: "Hazard", curve: "Lognormal", options: dict[str, Any]) -> dict[str, Any]:
     from sidesway import risk
+    from sidesway.hazard.measure import find_measure
 
     rate = risk.annual_rate(hazard, curve)
     below, above = risk.beyond_table(hazard, curve)
@@ -152,6 +153,7 @@ def _facts(hazard: "Hazard", curve: "Lognormal", options: dict[str, Any]) -> dic
         "beta": curve.beta,
         "hazard": hazard.label,
         "imt": hazard.imt or None,
+        "unit": measure.unit if (measure := find_measure(hazard.imt)) else "g",
         "intensity_at_share": dict(zip(map(str, _SHARES), levels, strict=True)),
         "beyond_table": {"below": below, "above": above},
         "closed_form": _closed_form(hazard, curve, options["closed_form"]),
@@ -193,7 +195,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     yield "annual rate", collapse.with_interval(rate, facts.get("annual_rate_interval"))
     yield "in 50 years", f"{100 * facts['probability_50yr']:.3g}%"
     levels = facts["intensity_at_share"]
-    yield "90% of it from", f"{text((levels['0.05'], levels['0.95']))} g" if rate else None
+    span = text((levels["0.05"], levels["0.95"]))
+    yield "90% of it from", f"{span} {facts['unit']}" if rate else None
     if form := facts["closed_form"]:
         ratio = f"{form['error_ratio']:.3g} times the exact rate"
         yield "closed form", f"{form['annual_rate']:.4g}  ({form['method']}: {ratio})"

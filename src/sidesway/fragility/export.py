@@ -1,4 +1,4 @@
-"""Fragilities in the forms that OpenQuake and pelicun read. Intensities are in g."""
+"""Fragilities in the forms that OpenQuake and pelicun read. Ours are in g, or m/s for FIV3."""
 
 import re
 from collections.abc import Mapping
@@ -18,7 +18,10 @@ def write_openquake(
     structures: Structures, path: str | Path, measure: str, period: float | None = None
 ) -> None:
     """Write an NRML 0.5 fragility model, with the name of each structure as its taxonomy."""
-    imt = _measure("OpenQuake", measure, period, pga="PGA", sa="SA({})", sa_avg="AvgSA")
+    imt = _measure(
+        "OpenQuake", measure, period, pga="PGA", sa="SA({})", sa_avg="AvgSA", fiv3="FIV3({})"
+    )
+    unit = 100 if measure == "fiv3" else 1  # OpenQuake's velocities are in cm/s
     root = Element("nrml", xmlns="http://openquake.org/xmlns/nrml/0.5")
     about = {"id": "sidesway", "assetCategory": "buildings", "lossCategory": "structural"}
     model = SubElement(root, "fragilityModel", about)
@@ -28,12 +31,12 @@ def write_openquake(
         form = {"id": re.sub(r"[^!-~]|[#'\"]", "_", name), "format": "continuous"}
         function = SubElement(model, "fragilityFunction", form, shape="logncdf")
         # OpenQuake holds a curve constant beyond these ends, so they must lie far in its tails.
-        ends = np.array([curve.intensity([1e-9, 1 - 1e-6]) for curve in curves.values()])
+        ends = unit * np.array([curve.intensity([1e-9, 1 - 1e-6]) for curve in curves.values()])
         low, high = f"{ends.min():.6g}", f"{ends.max():.6g}"
         SubElement(function, "imls", imt=imt, noDamageLimit=low, minIML=low, maxIML=high)
         for state, curve in curves.items():
             # It takes the mean and standard deviation of the capacity, not of its logarithm.
-            mean = curve.median * np.exp(curve.beta**2 / 2)
+            mean = unit * curve.median * np.exp(curve.beta**2 / 2)
             stddev = mean * np.sqrt(np.expm1(curve.beta**2))
             moments = {"mean": f"{mean:.8g}", "stddev": f"{stddev:.8g}"}
             SubElement(function, "params", {"ls": _word(state)} | moments)
@@ -62,7 +65,7 @@ def write_pelicun(
 def _measure(tool: str, measure: str, period: float | None, **names: str) -> str:
     if measure not in names:
         raise InputError(f"{tool} has no measure for {measure}. Use {' or '.join(names)}.")
-    if measure == "sa" and not period:
+    if "{}" in names[measure] and not period:
         raise InputError(f"{tool} needs the period of Sa. Give it, as in SA(1.0).")
     return names[measure].format(round(float(period or 0), 4))
 

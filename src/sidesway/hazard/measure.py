@@ -7,20 +7,27 @@ from typing import NamedTuple
 from sidesway.errors import InputError
 from sidesway.units import METRES, G
 
+OF_A_PERIOD = ("sa_avg", "sa", "fiv3")
+
 _PERIOD = r"(?:\W{0,2}|_)(?:t1?\s*=\s*|t(?=\d+[.p]\d))?(\d*[.,p]?\d+)(?![\d.,]*\s*%)"
 _NAME = re.compile(
     r"(?<![a-z])(?:(?P<sa_avg>avg[ _]?sa|sa[ _,]?avg)|(?P<sa>p?sa|spectral acceleration)"
-    r"|(?P<pga>pga|peak ground acceleration)|(?P<other>pgv|pgd|mmi))"
+    r"|(?P<pga>pga|peak ground acceleration)|(?P<fiv3>fiv[ _]?3)|(?P<other>pgv|pgd|mmi))"
     rf"(?!(?!t[\d=])[a-z])(?:{_PERIOD})?"
 )
 _PERIOD_ALONE = re.compile(r"(?:t\s*=\s*)?(\d*[.,]?\d+)\s*(?:s|sec)?")
 _UNIT = re.compile(r"(?<![a-z])(?:(mm|cm|m|in|ft)[ /_]s(?:ec)?(?:\^?-?2|²|/s)|(gal)\b|(% ?g)\b)")
+_VELOCITY = re.compile(r"(?<![a-z])(mm|cm|m|in|ft)[/_]s(?:ec)?(?![a-z])")
 _SAME_PERIOD = 0.02
 
 
 class Measure(NamedTuple):
-    kind: str  # "sa", "sa_avg", "pga", "scale", or another that no study uses
+    kind: str  # "sa", "sa_avg", "fiv3", "pga", "scale", or another that no study uses
     period: float | None = None
+
+    @property
+    def unit(self) -> str:
+        return {"fiv3": "m/s", "scale": ""}.get(self.kind, "g")
 
     def __str__(self) -> str:
         name = {"sa_avg": "AvgSA", "scale": "a scale factor"}.get(self.kind, self.kind.upper())
@@ -38,9 +45,9 @@ def find_measure(text: str) -> Measure | None:
     match = _NAME.search(text.lower())
     if not match:
         return None
-    kind = match["other"] or next(kind for kind in ("sa_avg", "sa", "pga") if match[kind])
+    kind = match["other"] or next(kind for kind in (*OF_A_PERIOD, "pga") if match[kind])
     stated = match.groups()[-1]
-    if not (stated and kind.startswith("sa")):
+    if not (stated and kind in OF_A_PERIOD):
         return Measure(kind)
     period = float(re.sub("[,p]", ".", stated))
     return Measure(kind, period) if period else Measure("pga")
@@ -55,8 +62,9 @@ def parse_measure(text: str) -> Measure:
 
 
 def in_g(title: str) -> float:
-    """One unit of a column with this title, in g; 1 unless it names another acceleration."""
+    """One unit of a column with this title, in g (m/s for FIV3); 1 unless it names another."""
     match = _UNIT.search(title.lower())
     if not match:
-        return 1.0
+        speed, named = _VELOCITY.search(title.lower()), find_measure(title)
+        return METRES[speed[1]] if speed and (not named or named.unit == "m/s") else 1.0
     return 0.01 if match[3] else METRES[match[1] or "cm"] / G

@@ -17,6 +17,7 @@ from sidesway.hazard.tabulated import Tabulated
 SiteChoice = str | int | tuple[float, float]
 
 _NEAR = 0.05  # degrees
+_FASTEST = 50.0  # m/s
 _WIDE_GAP = 3.0  # ratio of two periods
 
 
@@ -121,6 +122,11 @@ def _matching(sites: list[Site], choice: SiteChoice) -> list[Site]:
 
 def _table(entry: Entry, measure: Measure | None) -> Tabulated:
     im, rate = entry.points()
+    if measure and measure.unit == "m/s" and im.max(initial=0) > _FASTEST:
+        raise InputError(
+            f"{entry.source}: {measure} reaches {im.max():g}, too much for m/s. Put the unit in "
+            'the name of its column, as in "FIV3 (cm/s)".'
+        )
     label = ", ".join(filter(None, [Path(entry.source).name, str(entry.site)]))
     try:
         return Tabulated(im, rate, imt=str(measure or ""), label=label)

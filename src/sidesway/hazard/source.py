@@ -11,7 +11,7 @@ from sidesway.errors import InputError, SideswayWarning
 from sidesway.hazard.catalogue import MODELS, new_zealand
 from sidesway.hazard.curves import Hazard
 from sidesway.hazard.formats.entry import Ordinate, Values
-from sidesway.hazard.measure import Measure, parse_measure
+from sidesway.hazard.measure import OF_A_PERIOD, Measure, parse_measure
 from sidesway.hazard.read import OtherMeasureError, SiteChoice, curves_at, for_measure
 from sidesway.hazard.scenarios import Scenario, scenario_hazard
 from sidesway.schema import NonNegative, Positive, Table
@@ -81,7 +81,7 @@ class HazardSource(Table):
         self, study_file: Path, measure: str, period: float, periods: Sequence[float] | None = None
     ) -> Hazard:
         """The curve for the study's measure. `periods` are those that Sa_avg averages."""
-        wanted = Measure(measure, float(period) if measure.startswith("sa") else None)
+        wanted = Measure(measure, float(period) if measure in OF_A_PERIOD else None)
         declared = parse_measure(self.imt) if self.imt else None
         try:
             _check(declared, wanted)
@@ -102,8 +102,8 @@ class HazardSource(Table):
 
     def _made(self, wanted: Measure, periods: Sequence[float] | None) -> Hazard:
         if self.scenarios:
-            if wanted.kind == "scale":
-                raise OtherMeasureError("Scenarios give Sa, Sa_avg or PGA, not a scale factor.")
+            if wanted.unit != "g":
+                raise OtherMeasureError(f"Scenarios give Sa, Sa_avg or PGA, not {wanted}.")
             return scenario_hazard(self.scenarios, periods or [wanted.period or 0.0])
         if self.model:
             return MODELS[self.model](**{k: getattr(self, k) for k in _PARAMETERS[self.model]})

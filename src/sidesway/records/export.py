@@ -12,7 +12,7 @@ from sidesway.records.intensities import measures
 from sidesway.records.record import Record
 
 _UNITS = {"pga": "g", "pgv": "m_s", "pgd": "m", "arias": "m_s", "duration": "s"}
-_UNITS |= {"sa": "g", "sa_avg": "g"}
+_UNITS |= {"sa": "g", "sa_avg": "g", "cav": "m_s", "fiv3": "m_s"}
 
 
 def describe(record: Record, period: float | None = None) -> dict[str, Any]:

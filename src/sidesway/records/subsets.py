@@ -9,8 +9,8 @@ from sidesway.errors import InputError, SideswayWarning, suggest
 from sidesway.records.intensities import measures
 from sidesway.records.record import Motion
 
-_GROUND = ("pga", "pgv", "pgd", "arias", "duration", "pgd_pgv")
-_SPECTRAL = ("sa", "sa_avg", "sa_ratio")
+_GROUND = ("pga", "pgv", "pgd", "arias", "duration", "cav", "pgd_pgv")
+_SPECTRAL = ("sa", "sa_avg", "sa_ratio", "fiv3")
 
 
 def is_condition(wanted: Any) -> bool:

@@ -34,6 +34,9 @@ def read(sheet: Sheet, given: Ordinate) -> list[Entry]:
     stated = Ordinate("rate" if "" in groups else "probability", float(years) if years else None)
     ordinate = given.filled_from(stated, sheet.source)
     measures = {prefix: find_measure(prefix) or _measure(sheet) for prefix in groups}
+    for prefix, measure in measures.items():
+        if measure and measure.unit == "m/s":  # OpenQuake's velocities are in cm/s
+            groups[prefix] = {column: level / 100 for column, level in groups[prefix].items()}
     return [
         Entry(sheet.source, site, measures[prefix], partial(_points, sheet, row, levels, ordinate))
         for row, site in enumerate(_sites(sheet))
