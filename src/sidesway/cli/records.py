@@ -13,16 +13,16 @@ from sidesway.errors import InputError
 if TYPE_CHECKING:
     from sidesway.records import Record
 
-_SOURCES = "Record files, folders, globs or zip archives, or the name of a suite."
+_SOURCES = "Record files, folders, globs, zip archives or tables of files, or the name of a suite."
 Sources = Annotated[list[str], typer.Argument(help=_SOURCES, metavar="FILE...", show_default=False)]
 Step = Annotated[float | None, typer.Option("--dt", help="Time step in s, if a file has none.")]
 Units = Annotated[str | None, typer.Option(help="g, m/s2, cm/s2, ..., if a file has none.")]
 Only = Annotated[str, typer.Option(help="Names of records, such as 1a,7a.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
-_FACTS = ("name", "orientation", "dt", "points", "pga_g")
+_FACTS = ("name", "orientation", "dt", "points", "pga_g", "stripe", "scale")
 _LISTED = ("name", "event", "magnitude", "distance", "vs30", "pga_g", "pgv_m_s", "pgd_m")
-_LISTED_TOO = ("arias_m_s", "duration_s", "sa_g", "sa_avg_g", "sa_ratio")
+_LISTED_TOO = ("arias_m_s", "cav_m_s", "duration_s", "sa_g", "sa_avg_g", "sa_ratio", "fiv3_m_s")
 
 
 class Form(StrEnum):

@@ -11,7 +11,7 @@ from sidesway.files.numbers import is_number
 from sidesway.files.text import check_size
 
 
-def worksheet(data: bytes, source: str) -> list[list[str]]:
+def worksheet(data: bytes, source: str, quiet: bool = False) -> list[list[str]]:
     """Every row, from the first, of the first visible worksheet that holds a table of numbers."""
     with open_archive(data, source) as archive:
         if "xl/workbook.xml" not in archive.namelist():
@@ -27,7 +27,7 @@ def worksheet(data: bytes, source: str) -> list[list[str]]:
         name: sum(any(map(is_number, r)) for r in rows[:200]) for name, rows in sheets.items()
     }
     tables = [name for name in sheets if filled[name] > 1] or [n for n in sheets if filled[n]]
-    if len(tables) > 1:
+    if len(tables) > 1 and not quiet:
         message = f'{source} has {len(tables)} sheets of numbers; only "{tables[0]}" is read.'
         warnings.warn(message, SideswayWarning, stacklevel=2)
     return sheets[tables[0]] if tables else next(iter(sheets.values()), [])

@@ -1,27 +1,35 @@
 """From files, folders, globs and zip archives to the content of each file in them."""
 
 import glob
+import os
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from sidesway.errors import InputError
 from sidesway.files.archive import is_archive, open_archive, read_member, unpacked_size
 from sidesway.files.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_MEMBERS
-from sidesway.files.text import missing, read_bytes
+from sidesway.files.text import decode, missing, read_bytes
+from sidesway.files.workbook import worksheet
 
 # What operating systems and the download sites put beside the records.
 _CLUTTER = re.compile(
-    r"\..*|~\$.*|__MACOSX|_?readme.*|_SearchResults.*|thumbs\.db|desktop\.ini"
+    r"\..*|~\$.*|__MACOSX|_?readme.*|thumbs\.db|desktop\.ini"
     r"|.*\.(pdf|png|jpe?g|gif|ps|kml|kmz|html?|md|py|m|tcl|toml|h5|docx?)",
     re.IGNORECASE,
 )
-_NESTING = 3  # archives within archives
+_NESTING = 3  # archives within archives, and folders below a table
+_MOST_FOLDERS = 2000
+_OUTSIDE = re.compile(
+    r"(?m)(?:^|(?<=[\s,;\"]))((?:\.\.|[A-Za-z]:)?/[^\n\t,;\"]*?)[^/\s,;\"]+\.\w+(?![\w/])"
+)
 
 
-class Found(NamedTuple):
+class Content(NamedTuple):
     path: PurePosixPath  # through any archives, as if they were folders
     data: bytes
     named: bool  # asked for by its own name, so it must be a record
@@ -46,15 +54,45 @@ def paths(pattern: str | Path, folder: Path) -> list[tuple[Path, bool]]:
     return [(file, False) for file in sorted(files, key=lambda file: natural(file.as_posix()))]
 
 
-def contents(path: Path, named: bool) -> Iterator[Found]:
+def contents(path: Path, named: bool) -> Iterator[Content]:
     """A file, or each file of an archive."""
-    place = PurePosixPath(path.as_posix())
+    place = place_of(path)
     if _is_large_archive(path):
         yield from _unpack(path, place, named, [0, 0], 0)
     elif is_archive(data := read_bytes(path)):
         yield from _unpack(data, place, named, [0, 0], 0)
     else:
-        yield Found(place, data, named)
+        yield Content(place, data, named)
+
+
+def place_of(path: Path) -> PurePosixPath:
+    return PurePosixPath(path.as_posix())
+
+
+def files_near(folder: Path, table: bytes) -> Iterator[Path]:
+    """The files that a table in this folder may mean: below it, or where its paths lead."""
+    above = folder.parent if folder.name not in ("", "..") else folder / ".."
+    root = above if re.search("(?i)info|list|meta", folder.name) else folder
+    homes = {root}
+    with suppress(InputError):
+        text = (
+            " ".join(chain(*worksheet(table, "", quiet=True)))
+            if is_archive(table)
+            else decode(table, "")
+        )
+        for written in set(_OUTSIDE.findall(text.replace("\\", "/")[:1_000_000])):
+            homes.add(folder / written)
+    seen = set()
+    for home in sorted(homes, key=lambda home: home != root):
+        walk = os.walk(home)
+        for parent, folders, names in islice(walk, _MOST_FOLDERS if home == root else 1):
+            depth = len(Path(parent).relative_to(home).parts)
+            folders[:] = [
+                f for f in sorted(folders) if depth < _NESTING and not _CLUTTER.fullmatch(f)
+            ]
+            if (real := os.path.realpath(parent)) not in seen:
+                seen.add(real)
+                yield from (Path(parent, name) for name in names if not _CLUTTER.fullmatch(name))
 
 
 def natural(name: str) -> tuple[list[str], str]:
@@ -99,11 +137,11 @@ def _is_large_archive(path: Path) -> bool:
 
 def _unpack(
     content: Path | bytes, place: PurePosixPath, named: bool, spent: list[int], depth: int
-) -> Iterator[Found]:
+) -> Iterator[Content]:
     """`spent` counts the bytes and members of an archive and of all those within it."""
     with open_archive(content, str(place)) as archive:
         if "xl/workbook.xml" in archive.namelist():
-            yield Found(
+            yield Content(
                 place, content if isinstance(content, bytes) else read_bytes(content), named
             )
             return
@@ -120,4 +158,4 @@ def _unpack(
             if is_archive(data):
                 yield from _unpack(data, inner, False, spent, depth + 1)
             else:
-                yield Found(inner, data, False)
+                yield Content(inner, data, False)

@@ -49,10 +49,26 @@ def refuse_hidden_verticals(records: list[Record]) -> None:
             )
 
 
+def warn_of_lone_verticals(records: list[Record]) -> None:
+    """A vertical is expected beside its horizontals. Alone, it may be a name that misleads."""
+    groups = _recordings(records).values()
+    lone = [
+        r.name for group in groups for r in group if {o.orientation for o in group} == {"vertical"}
+    ]
+    if lone:
+        warnings.warn(
+            f"Left out {len(lone)} as vertical, by name, folder or title: {', '.join(lone[:10])}. "
+            "Rename any that is not.",
+            SideswayWarning,
+            stacklevel=3,
+        )
+
+
 def warn_of_repeats(chosen: list[Motion]) -> None:
-    first: dict[str, str] = {}
+    first: dict[tuple[str, frozenset], str] = {}
     for motion in chosen:
-        if (other := first.setdefault(motion.digest, motion.name)) != motion.name:
+        same = motion.digest, frozenset(motion.horizontal[0].stripes)  # stripes may share records
+        if (other := first.setdefault(same, motion.name)) != motion.name:
             message = f'"{motion.name}" has the same samples as "{other}", so it counts twice.'
             warnings.warn(message, SideswayWarning, stacklevel=3)
 

@@ -18,15 +18,18 @@ def stem(path: PurePosixPath) -> str:
     return _EXTENSION.sub("", path.name) or path.name
 
 
-def unique(located: list[tuple[PurePosixPath, Record]]) -> list[Record]:
-    """Where names clash, put the folder before them, then the file name, then a number."""
-    names = _distinct([(path, record.name) for path, record in located])
-    # Files of one recording lie side by side; the same label in another folder is another one.
-    keys = list(dict.fromkeys((path.parent / "-", record.recording) for path, record in located))
+def unique(located: list[tuple[PurePosixPath, PurePosixPath, Record]]) -> list[Record]:
+    """Where names clash, put the folder before them, then the file name, then a number.
+
+    Each record comes after its file, and the folder of its recording: the same label in another
+    folder is another recording.
+    """
+    names = _distinct([(path, record.name) for path, _, record in located])
+    keys = list(dict.fromkeys((home / "-", record.recording) for _, home, record in located))
     recordings = dict(zip(keys, _distinct(keys), strict=True))
     return [
-        replace(record, name=name, recording=recordings[path.parent / "-", record.recording])
-        for name, (path, record) in zip(names, located, strict=True)
+        replace(record, name=name, recording=recordings[home / "-", record.recording])
+        for name, (_, home, record) in zip(names, located, strict=True)
     ]
 
 

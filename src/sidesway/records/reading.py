@@ -7,13 +7,21 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, SideswayError, SideswayWarning
 from sidesway.files.acceleration import unit_factor
 from sidesway.files.limits import MAX_POINTS
 from sidesway.records import formats
-from sidesway.records.directions import from_name, orientation
-from sidesway.records.finding import contents, paths
+from sidesway.records.directions import from_folder, from_name, orientation
+from sidesway.records.finding import Content, contents, paths
 from sidesway.records.formats.channel import Channel, NotARecordError
+from sidesway.records.lists.applying import listed, pair_of, stripes_of
+from sidesway.records.lists.gathering import (
+    TABLE_REMEDY,
+    Listing,
+    gather,
+    is_unsigned_table,
+    named_table,
+)
 from sidesway.records.naming import stem, unique
 from sidesway.records.record import Record
 
@@ -24,83 +32,161 @@ _LONGEST_STEP = 0.05  # s
 
 
 def read(path: str | Path, dt: float | None = None, units: str | None = None) -> list[Record]:
-    """Every channel of a file, folder, glob or zip archive, in g.
+    """Read ground motions, in any known format.
 
-    `dt` (s) and `units` (such as "g" or "cm/s2") serve the files that do not state their own.
+    Parameters
+    ----------
+    path
+        A file, folder, glob or zip archive, or a table that lists record files.
+    dt
+        The time step in s, for files that neither state one nor are in a list that does.
+    units
+        The units of such files, such as "g" or "cm/s2".
+
+    Returns
+    -------
+    list of Record
+        Every channel, verticals too, in g and as recorded: a list's scale factors are not applied.
     """
     return read_all([path], Path(), dt, units)
 
 
 def read_all(
-    patterns: Iterable[str | Path], folder: Path, dt: float | None, units: str | None
+    patterns: Iterable[str | Path],
+    folder: Path,
+    dt: float | None,
+    units: str | None,
+    table: str | None = None,
 ) -> list[Record]:
-    """The records of several patterns, relative to `folder`. No file is read twice."""
+    """The records of several patterns and of a table, relative to `folder`. None is read twice."""
     if dt is not None and not 0 < dt < math.inf:
         raise InputError(f"dt is {dt}. Give the time step in seconds, such as 0.01.")
     if units is not None:
         unit_factor(units)
-    files: dict[Path, tuple[Path, bool]] = {}
-    for pattern in patterns:
-        for path, named in paths(pattern, folder):
-            files.setdefault(path.resolve(), (path, named))
+    asked = [file for pattern in patterns for file in paths(pattern, folder)]
+    try:
+        files, listing = _files(asked, paths(table, folder) if table else [])
+        return _all_records(files, listing, dt, units)
+    except MemoryError:
+        pass  # leaving the handler frees what the traceback holds
+    raise SideswayError(
+        f"There is not enough memory to read {asked[0][0] if asked else table}"
+        f"{' and the files with it' * (len(asked) != 1)}. Read fewer or shorter records."
+    )
+
+
+def _files(
+    asked: list[tuple[Path, bool]], tables: list[tuple[Path, bool]]
+) -> tuple[list[Content], Listing]:
+    """The content of each file, with a named list replaced by its files; and what lists say."""
+    files: dict[Path, list[Content]] = {}
+    tabled = Listing()
+    for path, named in [*tables, *asked]:
+        if path.resolve() in files:
+            continue
+        inside, is_table = list(contents(path, named)), (path, named) in tables
+        listed = named_table(inside[0]) if is_table or (inside and inside[0].named) else []
+        if is_table and not listed:
+            raise InputError(
+                f"{path} names no file that is in or below its folder. A table needs a column "
+                "of record files, with their paths from that folder."
+            )
+        files[path.resolve()] = [] if listed else inside
+        for file, entry in listed:
+            if file.resolve() not in files:
+                files[file.resolve()] = list(contents(file, True))
+            for content in files[file.resolve()]:
+                tabled.entries[content.path].append(entry)
+    every = [content for inside in files.values() for content in inside]
+    listing = gather([content for content in every if content.path not in tabled.entries])
+    listing.entries.update(tabled.entries)
+    return every, listing
+
+
+def _all_records(
+    files: list[Content], listing: Listing, dt: float | None, units: str | None
+) -> list[Record]:
+    if not files:
+        raise InputError("The archive holds no records. Check that it is the right file.")
     records, skipped = [], []
-    for content in (content for path, named in files.values() for content in contents(path, named)):
+    files = [content for content in files if content.path not in listing.lists]
+    for content in files:
         try:
-            channels = formats.channels(content.data, str(content.path))
-            if not content.named:
-                _refuse_lists(channels, content.path)
+            channels = _channels(content, listing)
         except NotARecordError as error:
             if content.named:
                 raise
             skipped.append(str(error))
         else:
-            records += [(content.path, r) for r in _records(channels, content.path, dt, units)]
+            records += _records(channels, content.path, listing, dt, units)
     if not records:
-        raise InputError(skipped[0] if skipped else f"{next(iter(files))} holds no records.")
+        lists = f"{min(listing.lists, default='')} lists records, but none of them is there."
+        raise InputError(skipped[0] if skipped else lists)
     if skipped:
         _warn(
             f"Skipped {len(skipped)} file(s) with no acceleration record. The first: {skipped[0]}"
         )
+    for doubt in listing.doubts.values():
+        _warn(f"{doubt} The list is not used.")
     return unique(records)
 
 
-def _refuse_lists(channels: list[Channel], path: PurePosixPath) -> None:
-    """Folders of plain records often hold a list of their time steps or scale factors too."""
-    if all(c.units is None and c.values.any() and (c.values >= 0).all() for c in channels):
-        raise NotARecordError(f"{path} has no negative numbers, so it is not ground motion.")
+def _channels(content: Content, listing: Listing) -> list[Channel]:
+    if not (content.named or content.path in listing.entries) and is_unsigned_table(content):
+        raise NotARecordError(
+            f"{content.path} has no negative numbers, so it is not ground motion."
+        )
+    return formats.channels(content.data, str(content.path))
 
 
 def _records(
-    channels: list[Channel], path: PurePosixPath, dt: float | None, units: str | None
-) -> list[Record]:
-    name, single = stem(path), len(channels) == 1
+    channels: list[Channel],
+    path: PurePosixPath,
+    listing: Listing,
+    dt: float | None,
+    units: str | None,
+) -> list[tuple[PurePosixPath, PurePosixPath, Record]]:
+    name, single, entries = stem(path), len(channels) == 1, listing.entries.get(path, [])
     recording, direction = from_name(name) if single else (name, "")
+    home = path.parent
+    if single and (by_folder := from_folder(home.name)):
+        home = home.parent
+        direction = by_folder if orientation(by_folder) == "vertical" else direction or by_folder
     labels = [channel.component or str(i) for i, channel in enumerate(channels, 1)]
     if len(set(labels)) < len(labels):  # several instruments in one file
         labels = [f"{i}_{label}" for i, label in enumerate(labels, 1)]
+    home, pair = pair_of(entries) or (home, "")
     records = []
-    for label, channel in zip(labels, channels, strict=True):
+    for label, own in zip(labels, channels, strict=True):
         source = str(path) if single else f"{path}, channel {label}"
-        _require(channel, source, dt, units)
+        channel = listed(own, entries, path) if entries else own
+        _require(channel, source, dt, units, listing.remedy(path))
+        if own.dt is None and dt and channel.dt and not math.isclose(channel.dt, dt, rel_tol=1e-4):
+            _warn(f"{entries[0].source} gives time steps other than {dt:g} s, which are used.")
         stated, implied = orientation(channel.component), orientation(direction)
         record = Record(
             name=name if single else f"{name}_{label}",
-            dt=_time_step(channel, source, dt),
+            dt=_time_step(own, source, dt if own.dt else channel.dt or dt),
             acceleration=_in_g(channel, source, units),
             orientation=channel.orientation or (stated if stated != "unknown" else implied),
             event=channel.event,
-            recording=channel.recording or recording or path.parent.name or name,
+            recording=pair or channel.recording or recording or path.parent.name or name,
             properties={k: v for k, v in channel.properties.items() if v not in (None, "")}
             | ({"component": channel.component} if channel.component else {}),
+            stripes=stripes_of(entries),
         )
-        _doubt(record, channel, source)
-        records.append(record)
+        _doubt(record, own, source)
+        records.append((path, home, record))
     return records
 
 
-def _require(channel: Channel, source: str, dt: float | None, units: str | None) -> None:
+def _require(
+    channel: Channel, source: str, dt: float | None, units: str | None, of_lists: str
+) -> None:
     lacks = {}
     if channel.dt is None and dt is None:
+        if of_lists:
+            raise InputError(f"{source} does not state its time step. {of_lists}")
         lacks["time step"] = ("dt = 0.01", "--dt 0.01")
     if channel.units is None and units is None:
         lacks["units"] = ('units = "g" (or "m/s2", "cm/s2", ...)', "--units g")
@@ -109,6 +195,7 @@ def _require(channel: Channel, source: str, dt: float | None, units: str | None)
         raise InputError(
             f"{source} does not state its {' or '.join(lacks)}. Add what is right for it, such as "
             f"{' and '.join(keys)} under [records], or {' '.join(flags)} on the command line."
+            + (f" If the files' steps differ, {TABLE_REMEDY}" if "time step" in lacks else "")
         )
     if not 2 <= len(channel.values) <= MAX_POINTS:
         raise InputError(

@@ -22,6 +22,7 @@ class Record:
     event: str = ""  # the earthquake, where known
     recording: str = ""  # shared by the channels of one instrument in one earthquake
     properties: Mapping[str, float | str | bool] = field(default_factory=dict)
+    stripes: Mapping[float | str, float | None] = field(default_factory=dict)
 
     @property
     def points(self) -> int:

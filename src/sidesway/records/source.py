@@ -7,7 +7,13 @@ from pydantic import Field, field_validator, model_validator
 
 from sidesway.errors import InputError
 from sidesway.files.acceleration import unit_factor
-from sidesway.records.motions import motions, named, refuse_hidden_verticals, warn_of_repeats
+from sidesway.records.motions import (
+    motions,
+    named,
+    refuse_hidden_verticals,
+    warn_of_lone_verticals,
+    warn_of_repeats,
+)
 from sidesway.records.reading import read_all
 from sidesway.records.record import Motion, Record
 from sidesway.records.subsets import is_condition, subset
@@ -20,6 +26,7 @@ class RecordSource(Table):
 
     suite: str | None = None
     files: tuple[str, ...] = ()  # files, folders, globs and zip archives
+    table: str | None = None  # a list of files, with their time steps, scale factors and so on
     only: tuple[str, ...] = ()  # names of records or recordings, in the order wanted
     dt: Positive | None = None  # s, for files that state none
     units: str | None = None  # for files that state none
@@ -51,8 +58,11 @@ class RecordSource(Table):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.suite) == bool(self.files):
-            raise ValueError('give either suite = "p695-far-field" or files = ["motions/*.AT2"].')
+        if bool(self.suite) == bool(self.files or self.table):
+            raise ValueError(
+                'give either suite = "p695-far-field", or files = ["motions/*.AT2"] or '
+                'table = "set.csv".'
+            )
         if self.suite and (self.dt or self.units):
             raise ValueError("dt and units describe files, and a suite has its own. Remove them.")
         if self.suite and self.components == 3:
@@ -70,6 +80,7 @@ class RecordSource(Table):
             pool = motions(records, self.components)
             if not pool:
                 raise InputError(f'"{records[0].name}" is a vertical. Give horizontal records.')
+            warn_of_lone_verticals(records)
             pool = subset(pool, self.where, period)
         except InputError as error:
             raise InputError(f"{study_file}, [records]: {error}") from None
@@ -77,9 +88,9 @@ class RecordSource(Table):
         return pool
 
     def _records(self, folder: Path) -> list[Record]:
-        return (
-            suite(self.suite) if self.suite else read_all(self.files, folder, self.dt, self.units)
-        )
+        if self.suite:
+            return suite(self.suite)
+        return read_all(self.files, folder, self.dt, self.units, self.table)
 
     def _chosen(self, records: list[Record]) -> list[Record]:
         chosen = named(records, self.only)

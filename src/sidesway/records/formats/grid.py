@@ -35,6 +35,16 @@ class Grid:
     def place(self, row: int, column: int) -> str:
         return replace(self.top, lines=[int(self.lines[row])]).place(0, column)
 
+    def upright(self) -> "Grid":
+        """The grid with its times down a column, if they run along its first row."""
+        steps = np.diff(self.values[0])
+        if self.faults or len(self.values) > 4 or len(self.values) < 2 or len(steps) < 20:
+            return self
+        if not (steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.25)):
+            return self
+        lines = np.full(self.width, self.lines[0])
+        return Grid(replace(self.top, header=()), self.values.T, lines, {})
+
     def column(self, index: int, ragged: bool = False) -> FloatArray:
         """A column's numbers. It may end before the others do, by a single row only if `ragged`."""
         if index in self.faults:

@@ -15,10 +15,10 @@ _FEWEST_POINTS = 10
 class Leading(NamedTuple):
     numbers: tuple[float, ...] = ()
 
-    def count(self, points: int) -> int | None:
-        """The number that is the count of these points, give or take one."""
-        counts = (int(n) for n in self.numbers if n % 1 == 0 and abs(n - points) <= 1)
-        return next(counts, None) if points >= _FEWEST_POINTS else None
+    def has_count(self, points: int) -> bool:
+        """Whether one number is the count of these points, give or take one."""
+        counts = [n for n in self.numbers if n % 1 == 0 and abs(n - points) <= 1]
+        return bool(counts) and points >= _FEWEST_POINTS
 
     @property
     def step(self) -> float | None:

@@ -20,11 +20,12 @@ _COUNT_AND_STEP = re.compile(
     rf"|(\d{{1,12}})[ \t,]+({NUMBER})[ \t,]+NPTS\W+DT).*",
     re.IGNORECASE | re.MULTILINE,
 )
+_TITLE = re.compile(r"\s*PEER (?!Ground Motion Database, Time Series Search)", re.IGNORECASE)
 _NO_DATE = ", 0/0/0"
 
 
 def sniff(head: str) -> bool:
-    return bool(_COUNT_AND_STEP.search(head)) or head.lstrip().upper().startswith("PEER ")
+    return bool(_COUNT_AND_STEP.search(head)) or bool(_TITLE.match(head))
 
 
 def read(text: str, source: str) -> list[Channel]:

@@ -46,6 +46,7 @@ def from_sheet(sheet: Sheet) -> list[Channel]:
 
 
 def _channels(grid: Grid, leading: Leading) -> list[Channel]:
+    grid = grid.upright()
     sheet = grid.top
     notes = "\n".join(sheet.preamble)
     names = list(sheet.header) or [""] * grid.width
@@ -89,7 +90,7 @@ def _channels(grid: Grid, leading: Leading) -> list[Channel]:
 def _under(leading: Leading, channels: list[Channel], source: str) -> list[Channel]:
     """Check the channels against the bare numbers above them, or say that those are left out."""
     points, dt = len(channels[0].values), channels[0].dt
-    counted = leading.count(points) is not None
+    counted = leading.has_count(points)
     if counted and dt and leading.step and not np.isclose(dt, leading.step, rtol=1e-3):
         raise InputError(
             f"{source}: its time step is {dt:g} s, but {leading.step:g} stands above the samples. "
@@ -111,6 +112,10 @@ def _refuse_other_quantities(sheet: Sheet, notes: str, names: list[str]) -> None
     if not re.search(r"(?i)acc", everything) and not stated_units(everything):
         title = text_after(r"(?<!wave )\b(velocity|displacement)\b", notes)
         ending = text_after(r"[-_.](vel|dis)(?:p|ocity|placement)?(?:\.\w+)?$", sheet.source)
+        if re.search(
+            r"(?i)(?<![a-z])(psa|spectr(a|um))(?![a-z])(?![-_ ]*match)[^/]*$", sheet.source
+        ):
+            raise not_acceleration(sheet.source, "a spectrum, by its name")
         if title or ending:
             raise not_acceleration(sheet.source, title or _WORDS[ending.lower()])
 

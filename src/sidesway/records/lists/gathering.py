@@ -1,0 +1,225 @@
+"""Tell the lists of a folder from its records, and collect what they say of each file."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from sidesway.errors import InputError, Notice, SideswayWarning
+from sidesway.files.acceleration import stated_units
+from sidesway.files.archive import is_archive
+from sidesway.files.text import decode
+from sidesway.files.workbook import worksheet
+from sidesway.records import formats
+from sidesway.records.finding import Content, files_near, place_of
+from sidesway.records.formats.leading import is_time_step
+from sidesway.records.lists import parallel
+from sidesway.records.lists.cells import MOST_BYTES, Column, list_columns, may_name_files
+from sidesway.records.lists.entry import Entry, FileIndex, is_list_folder
+from sidesway.records.lists.peer_search import search_results
+from sidesway.records.lists.roles import RecordList, record_list
+
+_LIST_NAME = re.compile(
+    r"(?i).*(name|list|info|dts?(?![a-z])|step|points|npts|index|meta|table|manifest|catalog|set"
+    r"|records|motions|scale|factor|sf|search).*\.(txt|csv|tsv|dat|json|xlsx)"
+)
+TABLE_REMEDY = "put a table with the columns file and dt beside them."
+_NEGATIVE = re.compile(r"(?<![A-Za-z_])[-−–][.,]?\d")
+_MOST_NEIGHBOURS = 30
+_FEW = 1000  # numbers: a longer column is no list of time steps unless its name says so
+
+
+@dataclass
+class Listing:
+    """All that the lists say."""
+
+    asked: set[PurePosixPath] = field(default_factory=set)  # the files to read
+    entries: dict[PurePosixPath, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    lists: set[PurePosixPath] = field(default_factory=set)  # the files that are not records
+    doubts: dict[PurePosixPath, str] = field(default_factory=dict)  # by folder: steps left unused
+
+    def remedy(self, path: PurePosixPath) -> str:
+        """Why the lists near a file gave it no time step; "" if there are none that give any."""
+        for folder, doubt in self.doubts.items():
+            if path.is_relative_to(folder.parent if is_list_folder(folder.name) else folder):
+                return f"{doubt} Correct that, or {TABLE_REMEDY}"
+        beside = (each for other, each in self.entries.items() if other.parent == path.parent)
+        entry = next((entry for each in beside for entry in each if entry.dt), None)
+        return f"{entry.source} gives none for it. Add it there." if entry else ""
+
+    def add(self, listed: RecordList) -> None:
+        for entry in listed.entries:
+            if entry.path:
+                self.entries[entry.path].append(entry)
+
+
+def named_table(content: Content) -> list[tuple[Path, Entry]]:
+    """The files of a list that the user named, with their entries; none if it is not a list."""
+    home = Path(content.path).parent
+    if not may_name_files(content.data):
+        return []
+    near = {place_of(path): path for path in files_near(home, content.data)}
+    files = FileIndex(near)
+    if not (listed := search_results(content.data, content.path, files)):
+        columns = list_columns(content.data, content.path, files)
+        if not any(column.of_files for column in columns):
+            return []
+        if len(columns) == 1:
+            others = [other for other in _neighbours([home]) if other.path != content.path]
+            bare = [list_columns(other.data, other.path, files) for other in others]
+            numbers = [c[0] for c in bare if len(c) == 1 and not c[0].of_files]
+            names = [c[0] for c in bare if len(c) == 1 and c[0].of_files]
+            tables = parallel.joined([*columns, *names], numbers)
+            columns = next(t for t in tables if content.path in [c.source for c in t])
+            columns = [c for c in columns if not c.of_files or c.source == content.path]
+        listed = record_list(columns, files)
+        _tell(columns, listed, named=True)
+    for entry in listed.entries:
+        if not entry.path:
+            raise InputError(
+                f'{entry.place}: there is no file "{entry.name}" in or below the folder of the '
+                "table, or there are several. Give its path from that folder."
+            )
+    return [(near[entry.path], entry) for entry in listed.entries if entry.path]
+
+
+def gather(contents: list[Content]) -> Listing:
+    """The lists among these files, and those that lie beside them."""
+    known = {content.path for content in contents}
+    folders = {Path(c.path).parent for c in contents}
+    outside = [content for content in _neighbours(folders) if content.path not in known]
+    # A list's other files may be there though they were not asked for.
+    unasked: list[PurePosixPath] = []
+    for near in folders | {Path(content.path).parent for content in outside} if outside else ():
+        with suppress(OSError):
+            unasked += map(place_of, near.iterdir())
+    files, listing = FileIndex(known.union(unasked)), Listing(asked=known)
+    names: dict[PurePosixPath, list[Column]] = defaultdict(list)
+    numbers: dict[PurePosixPath, list[Column]] = defaultdict(list)
+    for content in [*(content for content in contents if not content.named), *outside]:
+        if listed := search_results(content.data, content.path, files):
+            listing.add(listed)
+        if listed or content.path.name.lower().startswith("_searchresults"):
+            listing.lists.add(content.path)
+        elif len(columns := list_columns(content.data, content.path, files)) > 1:
+            _add(listing, files, columns)
+        elif columns and (columns[0].of_files or _may_be_a_list(columns[0])):
+            (names if columns[0].of_files else numbers)[content.path.parent].append(columns[0])
+    for folder in sorted({*names, *numbers}):
+        _join(listing, files, folder, names[folder], numbers[folder])
+    # A list above these files may be about others.
+    homes = {path.parent for path in known}
+    listing.doubts = {f: d for f, d in listing.doubts.items() if f in homes or names[f]}
+    return listing
+
+
+def is_unsigned_table(content: Content) -> bool:
+    """Whether a file has numbers but no negative one, as lists and spectra do, and no unit."""
+    if len(content.data) > MOST_BYTES:
+        return False
+    try:
+        if is_archive(content.data):
+            rows = worksheet(content.data, "", quiet=True)
+            text = "\n".join(" ".join(row) for row in rows)
+        else:
+            text = decode(content.data, "")
+    except InputError:
+        return False
+    head = text[:6000]
+    if _NEGATIVE.search(text) or formats.is_agency_format(head) or stated_units(head):
+        return False
+    # A record of zeros is still a record, and says so in a warning.
+    return bool(re.search(r"(?m)(?<![\w.])[\d.,]*[1-9][\d.,eE+-]*[ \t,;]*$", text))
+
+
+def _join(
+    listing: Listing,
+    files: FileIndex,
+    folder: PurePosixPath,
+    names: list[Column],
+    numbers: list[Column],
+) -> None:
+    listed = {files.find(cell, column.source) for column in names for cell in column.cells}
+    numbers = [column for column in numbers if column.source not in listed]
+    listing.lists.update(column.source for column in names)
+    bare = {column.source for column in numbers}
+    records = [path for path in listing.asked if path.parent == folder and path not in bare]
+    try:
+        tables = (
+            parallel.joined(names, numbers) if names else [parallel.by_number(numbers, records)]
+        )
+    except InputError as error:
+        listing.lists.update(bare)
+        listing.doubts[folder] = str(error)
+        return
+    for table in filter(None, tables):
+        _add(listing, files, table)
+        listing.lists.update(c.source for c in numbers if parallel.kind(c))
+    used = {column.source for table in tables for column in table}
+    for column in (column for column in numbers if column.source not in used):
+        with suppress(ValueError):
+            steps = [float(cell.replace(",", ".")) for cell in column.cells]
+            if all(map(is_time_step, steps)):
+                listing.doubts[folder] = (
+                    f"{column.source} has no negative numbers, and looks like a list of time "
+                    f"steps ({min(steps):g} to {max(steps):g} s), but no list of names says whose."
+                )
+                listing.lists.add(column.source)
+
+
+def _add(listing: Listing, files: FileIndex, columns: list[Column]) -> None:
+    listing.lists.update(column.source for column in columns)
+    try:
+        listed = record_list(columns, files)
+    except InputError as error:  # a list never stops a folder, though a lack of steps will
+        listing.doubts[columns[0].source.parent] = str(error)
+        return
+    listing.add(listed)
+    if not any(entry.path in listing.asked for entry in listed.entries):
+        return
+    absent = [entry for entry in listed.entries if not entry.path]
+    if absent and absent[0].source in listing.asked:
+        message = f'{absent[0].place}: "{absent[0].name}" is not among the files'
+        others = f", nor are {len(absent) - 1} more that it lists." if absent[1:] else "."
+        warnings.warn(message + others, SideswayWarning, stacklevel=2)
+    _tell(columns, listed, named=False)
+
+
+def _tell(columns: list[Column], listed: RecordList, named: bool) -> None:
+    """Say where the time steps come from, unless the user did; and how unnamed columns are read."""
+    sources = list(dict.fromkeys(column.source for column in columns))
+    said = []
+    if any(entry.dt for entry in listed.entries) and (len(sources) > 1 or not named):
+        others = "".join(f", {source.name}" for source in sources[1:])
+        said.append(f"Time steps are from {sources[0]}{others}.")
+    if listed.reading:
+        said.append(
+            f"{sources[0].name} has unnamed columns, read by their values: {listed.reading}."
+        )
+    if said:
+        warnings.warn(" ".join(said), Notice, stacklevel=2)
+
+
+def _may_be_a_list(column: Column) -> bool:
+    return len(column.cells) < _FEW or bool(parallel.kind(column))
+
+
+def _neighbours(folders: Iterable[Path]) -> list[Content]:
+    """Small files with the name of a list: in these folders, above them, or in one for lists."""
+    places: set[Path] = set()
+    for folder in (folder for folder in folders if folder.is_dir()):
+        above = folder.parent if folder.name not in ("", "..") else folder / ".."
+        with suppress(OSError):
+            places |= {folder, above}
+            places |= {other for other in above.iterdir() if is_list_folder(other.name)}
+    contents = []
+    for place in sorted(places):
+        with suppress(OSError):
+            paths = sorted(path for path in place.iterdir() if _LIST_NAME.fullmatch(path.name))
+            small = [p for p in paths if p.is_file() and p.stat().st_size <= MOST_BYTES]
+            for path in sorted(small, key=lambda path: path.stat().st_size)[:_MOST_NEIGHBOURS]:
+                contents.append(Content(place_of(path), path.read_bytes(), False))
+    return contents
