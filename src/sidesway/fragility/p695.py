@@ -1,14 +1,19 @@
-"""The collapse margin ratio of FEMA P695 (2009), chapter 7, for its far-field records."""
+"""The collapse margin ratio of FEMA P695 (2009), chapter 7 and appendix B."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sidesway.errors import InputError, suggest
 from sidesway.fragility.curves import Lognormal
+from sidesway.fragility.p695_design import CATEGORIES
 
-# The epsilon of rare ground motions in each seismic design category
-_TARGET_EPSILON = {"B": 1.0, "C": 1.0, "Dmin": 1.0, "Dmax": 1.5}
+# The dispersion that each quality rating stands for
+RATINGS = {"superior": 0.10, "good": 0.20, "fair": 0.35, "poor": 0.50}
+
+_TARGET_EPSILON = {"B": 1.0, "C": 1.0} | {name: c.epsilon for name, c in CATEGORIES.items()}
 
 
 class CollapseMargin(NamedTuple):
@@ -28,23 +33,48 @@ def collapse_margin(
     ductility: float,
     category: str = "Dmax",
     quality: tuple[float, float, float] = (0.2, 0.2, 0.2),
+    *,
+    near_field: float = 0.0,
+    selected: bool = False,
 ) -> CollapseMargin:
     """The margin of a median capacity over `s_mt`, the MCE intensity at the code period.
 
-    `ductility` is the period-based ductility from a pushover. `quality` holds the dispersions for
-    the design requirements, the test data and the model; 0.2 is the rating "good".
+    Both are in g, and `period` is in s. `ductility` is the period-based ductility from a pushover.
+    `quality` holds the dispersions for the design requirements, the test data and the model; 0.2
+    is the rating "good". `near_field` is the share of the records that are of P695's near-field
+    set, the rest being of its far-field set. Records that were `selected` for the site have the
+    shape of its rare motions already, and take a shape factor of 1.
     """
     if category not in _TARGET_EPSILON:
         raise InputError(f'Unknown category "{category}". {suggest(category, _TARGET_EPSILON)}')
     if not (median > 0 and s_mt > 0 and period > 0 and ductility >= 1):
         raise InputError("median, s_mt and period must be above 0, and ductility 1 or more.")
+    if not 0 <= near_field <= 1:
+        raise InputError(f"near_field is a share of the records, from 0 to 1; found {near_field}.")
+    ssf = 1.0 if selected else shape_factor(period, ductility, category, near_field)
+    beta, cmr = total_dispersion(ductility, quality), median / s_mt
+    limits = acceptable_margin(beta, 0.1), acceptable_margin(beta, 0.2)
+    at_mce = probability_at_mce(cmr * ssf, beta)
+    return CollapseMargin(*map(float, (cmr, ssf, cmr * ssf, beta, *limits, at_mce)))
+
+
+def shape_factor(period: float, ductility: float, category: str, near_field: float) -> float:
+    """What the median capacity gains under motions with the spectral shape of rare ones."""
     sensitivity = 0.14 * (min(ductility, 8) - 1) ** 0.42  # of ln(capacity) to epsilon
-    records_epsilon = 0.6 * np.clip(1.5 - period, 0, 1)
-    ssf = np.exp(sensitivity * (_TARGET_EPSILON[category] - records_epsilon))
+    far, near = 0.6 * np.clip(1.5 - period, 0, 1), 0.2 * np.clip(period - 1.5, 0, 1)
+    records_epsilon = (1 - near_field) * far + near_field * near
+    return math.exp(sensitivity * (_TARGET_EPSILON[category] - records_epsilon))
+
+
+def total_dispersion(ductility: float, quality: Sequence[float]) -> float:
     record_to_record = min(0.1 + 0.1 * ductility, 0.4)
-    adjusted = Lognormal(median * ssf, record_to_record).widened(*quality)
-    acmr_10, acmr_20 = adjusted.median / adjusted.intensity([0.1, 0.2])
-    cmr, at_mce = median / s_mt, adjusted.probability(s_mt)
-    return CollapseMargin(
-        *map(float, (cmr, ssf, cmr * ssf, adjusted.beta, acmr_10, acmr_20, at_mce))
-    )
+    return math.hypot(record_to_record, *quality)
+
+
+def acceptable_margin(beta: float, probability: float) -> float:
+    """The ACMR that gives this probability of collapse at the MCE."""
+    return float(1 / Lognormal(1.0, beta).intensity(probability))
+
+
+def probability_at_mce(acmr: float, beta: float) -> float:
+    return float(Lognormal(acmr, beta).probability(1.0))
