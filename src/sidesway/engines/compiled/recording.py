@@ -1,0 +1,91 @@
+"""A row of a run's histories, written in the units of a `Response`."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sidesway.engines.compiled.jit import inner
+from sidesway.engines.compiled.system import DISPLACEMENT, LAST_ACCELERATION, STATIC, System
+from sidesway.units import FloatArray
+
+SPRING_FORCE, SPRING_DEFORMATION, MEMBER_FORCE, MEMBER_DEFORMATION, NODE = range(5)
+
+
+class Gauges(NamedTuple):
+    """Where to read, and how to scale what is read."""
+
+    floors: np.ndarray  # equations: direction, level
+    at_rest: FloatArray  # the displacements under gravity
+    lateral: np.ndarray  # the equations along each direction, level by level
+    levels: np.ndarray  # where each direction's levels begin among those
+    carried: FloatArray  # members' lateral loads above each cut: direction, storey
+    picks: np.ndarray  # for each column of `picked`: the kind, the index and the component
+    metre: float
+    g: float
+    mass: float
+
+
+class Histories(NamedTuple):
+    displacement: FloatArray
+    acceleration: FloatArray
+    storey_shear: FloatArray
+    energy: FloatArray
+    spring_energy: FloatArray
+    picked: FloatArray
+
+
+@inner
+def record(
+    system: System,
+    energies: np.ndarray,
+    ground: FloatArray,
+    gauges: Gauges,
+    histories: Histories,
+    row: int,
+) -> bool:
+    """`ground` is in g. False if the state is not finite."""
+    u, a = system.vectors[DISPLACEMENT], system.vectors[LAST_ACCELERATION]
+    static, at_rest, levels = system.vectors[STATIC], gauges.at_rest, gauges.levels
+    per_metre, per_g, per_mass = 1 / gauges.metre, 1 / gauges.g, 1 / gauges.mass
+    _, directions, storeys = histories.displacement.shape
+    for way in range(directions):
+        base, shear = gauges.floors[way, 0], 0.0
+        shaken = ground[row, way] if row < len(ground) else 0.0
+        for storey in range(storeys - 1, -1, -1):
+            floor = gauges.floors[way, storey + 1]
+            moved = u[floor] - at_rest[floor] - (u[base] - at_rest[base])
+            histories.displacement[row, way, storey] = moved * per_metre
+            histories.acceleration[row, way, storey] = a[floor] * per_g + shaken
+            for k in range(levels[way, storey], levels[way, storey + 1]):
+                shear += static[gauges.lateral[k]]
+            total = shear - gauges.carried[way, storey]
+            histories.storey_shear[row, way, storey] = total * per_mass * per_g
+
+    for column in range(len(gauges.picks)):
+        kind, index, part = (
+            gauges.picks[column, 0],
+            gauges.picks[column, 1],
+            gauges.picks[column, 2],
+        )
+        if kind == SPRING_FORCE:
+            value = system.springs[index].force
+        elif kind == SPRING_DEFORMATION:
+            value = system.springs[index].deformation
+        elif kind == MEMBER_FORCE:
+            value = system.members[index].force[part]
+        elif kind == MEMBER_DEFORMATION:
+            value = system.members[index].deformation[part]
+        else:
+            value = (u[index] - at_rest[index]) * per_metre
+        histories.picked[row, column] = value
+
+    energy, scale, total = energies[0], per_mass * per_metre * per_metre, 0.0
+    stored = energy.stored - energy.stored_at_rest
+    elastic, hysteretic = energy.elastic + stored, energy.inelastic - stored
+    terms = (energy.kinetic, energy.damping, elastic, hysteretic, energy.input, energy.gravity)
+    for column in range(6):
+        histories.energy[row, column] = terms[column] * scale
+        total += terms[column]
+    histories.spring_energy[row] = energy.degrading * scale
+    return math.isfinite(total)
