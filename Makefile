@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench validate
+.PHONY: install demo test lint docs bench validate test-windows test-slurm
 
 install: $(BIN)/sidesway
 
@@ -15,6 +15,16 @@ lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/with-docs
+	$(BIN)/python docs/site/build.py build/manual
+
+# These two need more than Python: see the top of each script.
+test-windows: .venv/with-windows
+	PATH="$$PATH:$(CURDIR)/$(BIN)" tests/platforms/wine.sh -m pytest -q tests/platforms/on_windows.py
+
+test-slurm: .venv/with-test
+	tests/platforms/slurm.sh $(BIN)/python -m pytest -q tests/platforms/on_slurm.py
 
 # These two take an hour or more each. Run the benchmarks on a quiet machine.
 bench: .venv/with-bench

@@ -1,10 +1,9 @@
 import re
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
 import pytest
+from doc_examples import agrees, examples, printed, refreshed
 
 from sidesway.study.file import load
 
@@ -23,10 +22,40 @@ def pages_with(language):
 
 
 @pages_with("python")
-def test_the_python_examples_run(page, tmp_path):
-    (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
-    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+def test_the_python_examples_print_what_the_page_shows(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    outputs = printed(text, tmp_path)
+    if any(shown for _, shown in examples(text)):
+        for (code, shown), actual in zip(examples(text), outputs, strict=True):
+            assert agrees(shown, actual), f"{code}\nprints\n{actual}\nbut the page shows\n{shown}"
+
+
+@pytest.mark.parametrize(
+    ("shown", "verdict"),
+    [
+        ("44 runs: median 1.24 g, rate 3.1e-04", True),
+        ("44  runs:\nmedian 1.23 g, rate 0.00031", True),
+        ("44 runs ... rate 3.1e-04", True),
+        ("44 runs: median 1.25 g, rate 3.1e-04", False),
+        ("44 runs: median -1.24 g, rate 3.1e-04", False),
+        ("45 runs: median 1.24 g, rate 3.1e-04", False),
+        ("44 runs: median 1.24 g, rate 3.1e-03", False),
+        ("44 runs: mean 1.24 g, rate 3.1e-04", False),
+        ("44 runs: median 1.24 g", False),
+        ("... rate 3.3e-04", False),
+        ("", False),
+    ],
+)
+def test_shown_output_is_held_to_its_last_digit(shown, verdict):
+    assert agrees(shown, "44 runs: median 1.2371 g, rate 0.000312\n") is verdict
+
+
+def test_a_pages_outputs_can_be_refreshed(tmp_path):
+    page = "```python\nx = 2\n```\n\nSo:\n\n```python\nprint(x / 3)\n```\n{}\nEnd.\n"
+    right, wrong, full = (f"\n```text\n{value}\n```\n" for value in (0.67, 0.5, 2 / 3))
+    for before, after in (("", full), (wrong, full), (right, right)):
+        text = page.format(before)
+        assert refreshed(text, printed(text, tmp_path)) == page.format(after)
 
 
 @pages_with("toml")
@@ -39,7 +68,25 @@ def test_the_toml_examples_are_valid_parts_of_a_study(page, tmp_path):
         given = tomllib.loads(block)
         rest = "".join(text for table, text in missing.items() if table not in given)
         (tmp_path / "study.toml").write_text(block + rest, encoding="utf-8")
-        assert load(tmp_path / "study.toml").title
+        study = load(tmp_path / "study.toml")
+        assert study.title == given.pop("title", "study")
+        given.get("model", {}).pop("file", None)  # it gives way to that file's keys
+        for name, table in given.items():
+            assert_taken(table, getattr(study, name), name)
+
+
+def assert_taken(given, taken, place):
+    """Each value that an example gives is the one that the study holds."""
+    if isinstance(given, dict):
+        held = dict(taken)
+        for key, value in given.items():
+            assert key in held, f"{place}.{key}"
+            assert_taken(value, held[key], f"{place}.{key}")
+    elif isinstance(given, list):
+        for value, held in zip(given, taken, strict=True):
+            assert_taken(value, held, place)
+    else:  # one value may stand for a list of it, as for every storey
+        assert given == taken or set(taken) == {given}, place
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,0 +1,70 @@
+"""The installed command under Windows' Python, for a user whose name has an accent.
+
+`make test-windows` runs these under Wine. On Windows itself, name this file to pytest.
+"""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+from small_studies import OSCILLATOR, driver, stored, stripes, until, write_study
+
+from sidesway.engines import EngineFailure
+from sidesway.engines.opensees.process import EngineProcess
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    assert sys.platform == "win32"
+    (temporary := tmp_path / "José Müller 李" / "Temp").mkdir(parents=True)
+    for name in ("TMPDIR", "TEMP", "TMP"):
+        monkeypatch.setenv(name, str(temporary))
+    yield temporary.parent
+    assert not list(temporary.glob("sidesway-*"))
+
+
+def command(*arguments, status=0):
+    line = [sys.executable, "-m", "sidesway", *map(str, arguments)]
+    done = subprocess.run(line, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
+    assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def test_a_table_that_is_open_holds_nothing_up(home):
+    file, out = write_study(home, stripes(1), records=2), home / "study-results"
+    command("run", file, "--workers", 1)
+    write_study(home, stripes(2), records=2)
+    with (out / "runs.csv").open("rb"):  # as Excel has it
+        assert "open in another program" in command("run", file, "--workers", 1).stderr
+    assert [len(pd.read_csv(out / name)) for name in ("runs.csv", "runs.new-1.csv")] == [2, 4]
+    assert json.loads((out / "summary.json").read_bytes())["runs"]["total"] == 4
+    command("run", file)
+    assert len(pd.read_csv(out / "runs.csv")) == 4 and not list(out.glob("*.new-*"))
+
+
+def test_bad_input_leaves_no_folder(home):
+    file = write_study(home, stripes(1), 'script = "model.py"\nfloors = [1, 2]\n')
+    (home / "model.py").write_text("1 / 0\n", encoding="utf-8")
+    assert "ZeroDivisionError" in command("run", file, status=2).stderr
+    assert not (home / "study-results").exists()
+
+
+def test_a_killed_study_resumes_and_its_scratch_is_cleared(home):
+    file, out = write_study(home, stripes(12), OSCILLATOR, points=1500), home / "out"
+    with driver(file, out, "--workers", 1) as child:
+        until(lambda: stored(out), 300, 0.2)
+        processes = psutil.Process(child.pid).children(recursive=True)
+    assert not psutil.wait_procs(processes, 60)[1]
+    before = stored(out)
+    assert len(before) < 48 and list((home / "Temp").glob("sidesway-*"))
+    command("run", file, "--out", out, "--workers", 1)
+    assert len(stored(out)) == 48 and stored(out).items() >= before.items()
+
+
+def test_the_memory_limit_watches_the_engine():
+    with EngineProcess(memory=3e8) as process, pytest.raises(EngineFailure) as failure:
+        process.call(90, exec, "hoard = b'x' * 400_000_000; import time; time.sleep(60)", {})
+    assert failure.value.reason == "memory"
