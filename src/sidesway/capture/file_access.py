@@ -13,6 +13,7 @@ from sidesway.capture.front_end import FrontEnd
 from sidesway.capture.interception import Wrapper, command_names, wrapping
 
 _SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr/share", "/usr/lib")
+_CHANGES = {"os.remove": 1, "os.rmdir": 1, "shutil.rmtree": 1, "os.rename": 2}  # paths named
 
 _watches: list["Watch"] = []
 _hooked: list[bool] = []
@@ -56,13 +57,24 @@ class Watch:
         name = os.path.abspath(os.fsdecode(file))  # noqa: PTH100
         with contextlib.suppress(ValueError):
             name = importlib.util.source_from_cache(name)
+        if flags & (os.O_WRONLY | os.O_RDWR):
+            self.changing(name)
         if flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
             self._written.add(Path(name))
         elif Path(name) not in self._written:
             self._read.add(Path(name))
 
+    def changing(self, file: str | None) -> None:
+        """Past the end of its model a script has no results, and must not overwrite real ones."""
+        front_end = self._front_end
+        if front_end.supervisor.past_the_end and not (
+            file and Path(file).resolve().is_relative_to(front_end.root.parent)
+        ):
+            raise PermissionError("the script's own analysis was left out")
+
     def seen(self) -> FileAccess:
         root = self._front_end.root
+        self._read |= self._front_end.read
         inside = [path.relative_to(root) for path in self._read if path.is_relative_to(root)]
         outside = [path for path in self._read if not path.is_relative_to(root.parent)]
         return FileAccess(
@@ -74,6 +86,11 @@ class Watch:
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if _watches and event == "open" and not isinstance(arguments[0], int):
         _watches[0].opened(arguments[0], arguments[2])
+    elif _watches and event in _CHANGES:
+        for file in arguments[: _CHANGES[event]]:
+            _watches[0].changing(os.fsdecode(file))
+    elif _watches and event in ("subprocess.Popen", "os.system"):
+        _watches[0].changing(None)
 
 
 def is_installed(path: Path) -> bool:

@@ -2,17 +2,20 @@
 
 import contextlib
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from sidesway.capture.axes import supports, upward
 from sidesway.capture.front_end import FrontEnd
-from sidesway.capture.script_model import describe_script, supports, upward
+from sidesway.capture.script_model import describe_script
 from sidesway.engines.opensees.layout import Layout
 from sidesway.engines.opensees.library import ops
 from sidesway.engines.opensees.structure import Structure
 from sidesway.errors import InputError
 from sidesway.runs.commands import ModelCommands
+from sidesway.runs.description import content_hash
 from sidesway.units import METRES, G
 
 _STOREY = 3.6  # m
@@ -20,11 +23,22 @@ _LIGHTEST = 0.05  # a floor's mass over the heaviest's
 _CLOSEST = 0.3  # masses nearer in height than this share of a tall storey are one floor
 
 
-def infer_keys(front_end: FrontEnd) -> dict[str, Any]:
-    """The keys of [model] that describe what a script has built, and whether it is loaded."""
+@dataclass(frozen=True)
+class Inferred:
+    keys: dict[str, Any]  # of [model]
+    loaded: bool
+    directions: int  # horizontal ones in which its masses can move
+    has_geometry: bool  # if not, `heights` in the keys are only placeholders
+    commands: str  # a hash of them
+    calls: dict[str, dict[str, Any]]  # the arguments that the script passes to its functions
+
+
+def infer_keys(front_end: FrontEnd) -> Inferred:
+    """What can be told of the model that a script has built."""
     supervisor, script = front_end.supervisor, front_end.script.name
     layout = Layout(ModelCommands(supervisor.log.given))
-    masses = dict(zip(layout.nodes, layout.masses()[layout.along(1)], strict=True))
+    lumped = layout.masses()
+    masses = dict(zip(layout.nodes, lumped[layout.along(1)], strict=True))
     masses = {node: mass for node, mass in masses.items() if mass > 0}
     if not masses or not supports(1):
         raise InputError(
@@ -45,7 +59,15 @@ def infer_keys(front_end: FrontEnd) -> dict[str, Any]:
             Structure(describe_script(front_end.model.model_copy(update=keys), supervisor))
             weight = layout.reactions()[layout.along(up) & layout.grounded].sum()
             keys["length_unit"] = _unit(storey, weight / sum(masses.values()))
-    return keys | {"loaded": loaded}
+    # A frame in one plane may have masses across it, which then cannot move.
+    across = [axis for axis in (2, 3) if axis != up and layout.dimensions == 3]
+    second = any(
+        lumped[layout.along(axis)].sum() > _LIGHTEST * sum(masses.values())
+        for axis in across
+        if axis <= layout.width
+    )
+    commands = content_hash(supervisor.log.needed())
+    return Inferred(keys, loaded, 1 + second, bool(storey), commands, front_end.calls or {})
 
 
 def _floors(masses: dict[int, float], up: int) -> list[int]:
@@ -65,9 +87,10 @@ def _floors(masses: dict[int, float], up: int) -> list[int]:
 
     def best(z: float) -> int:
         """A rigid floor's centre of mass, or else the node most nearly above the base."""
+        centre = 0.6 * weights[z] if len(places[base]) == 3 else 0.0
         return min(
             levels[z],
-            key=lambda n: (masses[n] < 0.6 * weights[z], math.dist(places[n], places[base]), n),
+            key=lambda n: (masses[n] < centre, math.dist(places[n], places[base]), n),
         )
 
     return [base, *map(best, sorted(chosen[1:]))]

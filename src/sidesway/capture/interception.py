@@ -32,6 +32,8 @@ def _intercept(name: str) -> None:
     def command(*arguments: Any) -> Any:
         return reduce(lambda inner, wrapper: partial(wrapper, inner), active, original)(*arguments)
 
+    # So that it pickles by name, as the real one does.
+    command.__module__, command.__name__, command.__qualname__ = load().__name__, name, name
     setattr(load(), name, command)
 
 

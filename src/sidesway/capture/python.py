@@ -2,22 +2,29 @@
 
 import contextlib
 import functools
+import importlib.machinery
+import importlib.util
 import inspect
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from types import CodeType, FrameType, ModuleType
-from typing import Any
+from types import FrameType, ModuleType
+from typing import Any, ClassVar
 
+from sidesway.capture.arguments import as_annotated, passed_arguments, required
 from sidesway.capture.file_access import is_installed
 from sidesway.capture.front_end import FrontEnd
+from sidesway.capture.pools import in_one_process
+from sidesway.capture.resumable import GOES_ON, resumable
 from sidesway.capture.supervisor import CommandRefused, Stop
 from sidesway.engines.opensees.library import ops
 from sidesway.errors import InputError, suggest
 
 _IMPORTED = "__sidesway_script__"
+_PACKAGE = "__sidesway_folder__"  # the copy of the user's folder, for relative imports
+_ON_PYPI = {"sklearn": "scikit-learn", "yaml": "pyyaml", "PIL": "pillow", "cv2": "opencv-python"}
 
 
 def place(script: Path, root: Path, error: BaseException | None = None) -> str:
@@ -37,13 +44,21 @@ def _relative(file: str, script: Path) -> str:
     return Path(os.path.relpath(file, script.parent)).as_posix()
 
 
-@functools.lru_cache(maxsize=8)
-def _compiled(source: bytes, file: str) -> CodeType:
-    return compile(source, file, "exec", dont_inherit=True)
+_compiled = functools.lru_cache(maxsize=256)(resumable)
+
+
+@contextlib.contextmanager
+def _tracing(at_call: Callable[..., None] | None) -> Iterator[None]:
+    tracer = sys.gettrace()
+    sys.settrace(at_call or tracer)
+    try:
+        yield
+    finally:
+        sys.settrace(tracer)
 
 
 class PythonScript(FrontEnd):
-    _reached = False  # whether the script, as it was imported, called the study's function
+    suffixes: ClassVar[tuple[str, ...]] = (".py",)
 
     def line(self) -> str:
         return place(self.script, self.root)
@@ -51,22 +66,56 @@ class PythonScript(FrontEnd):
     def execute(self) -> None:
         module = ModuleType(_IMPORTED if self.model.function else "__main__")
         module.__file__ = str(self.script)
-        with self._own_folder(module):
+        module.__package__ = ".".join([_PACKAGE, *self.script.parent.relative_to(self.root).parts])
+        names = vars(module)
+        names[GOES_ON] = self._goes_on
+        self._handled: dict[str, frozenset[int]] = {}
+        with self._own_folder(module), in_one_process():
             if self.model.function:
-                self._import(vars(module), self.model.function)
+                self._import(names, self.model.function)
             else:
-                self._as_program(vars(module))
+                self._as_program(names)
 
     def _execute(self, names: dict[str, Any]) -> None:
-        exec(_compiled(self.script.read_bytes(), str(self.script)), names)
+        self._run_code(self.script.read_bytes(), str(self.script), names)
+
+    def _run_code(self, source: str | bytes, file: str, names: dict[str, Any]) -> None:
+        code, self._handled[file] = _compiled(source, file)
+        exec(code, names)
+
+    def _goes_on(self) -> bool:
+        """Asked by the script, of each exception that leaves one of its statements."""
+        error = sys.exception()
+        if not isinstance(error, Stop):
+            callers = traceback.walk_stack(sys._getframe(1))
+            if not isinstance(error, Exception) or any(
+                line in self._handled.get(frame.f_code.co_filename, ()) for frame, line in callers
+            ):
+                return False
+            if not self._is_excused(error):
+                return False
+        return self.supervisor.goes_on()
+
+    def _is_excused(self, error: BaseException) -> bool:
+        where = place(self.script, self.root, error) or self.script.name
+        if not isinstance(error, FileNotFoundError):
+            return self.supervisor.excuses(where)
+        # NumPy gives the name only in its message.
+        return self.supervisor.excuses(
+            where, str(error.filename or error).removesuffix(" not found.")
+        )
 
     def _as_program(self, names: dict[str, Any]) -> None:
-        given = self.model.arguments
+        def note_call(frame: FrameType, *_: Any) -> None:
+            function = names.get(name := frame.f_code.co_name)
+            if frame.f_code is getattr(function, "__code__", None) and calls is not None:
+                calls.setdefault(name, passed_arguments(function, frame))
+
+        given, calls = self.model.arguments, self.calls
         names.update(given)
-        with self._supervised():
+        with self._supervised(), _tracing(None if calls is None else note_call):
             self._execute(names)
-        ended = self.supervisor.wiped_at or self.supervisor.stopped_at
-        if "build" in names and not (ops.getEleTags() or ended):
+        if "build" in names and not (self.supervisor.built or self.supervisor.ended):
             self._call(names, "build")
             return
         for key, value in given.items():
@@ -80,23 +129,25 @@ class PythonScript(FrontEnd):
         def stop_at_call(frame: FrameType, *_: Any) -> None:
             # A script that calls the function itself would build with other arguments.
             if frame.f_code is getattr(names.get(function), "__code__", None):
-                self._reached = True
+                passed.update(passed_arguments(names[function], frame))
                 self.supervisor.stop()
 
-        tracer = sys.gettrace()
-        with self._supervised():
-            try:
-                sys.settrace(stop_at_call)
-                self._execute(names)
-            finally:
-                sys.settrace(tracer)
-        if (where := self.supervisor.stopped_at) and not self._reached:
+        passed: dict[str, Any] = {}
+        with self._supervised(), _tracing(stop_at_call):
+            self._execute(names)
+        if (where := self.supervisor.stopped_at) and function not in names:
             raise InputError(
-                f"{where}: the script stops or starts an earthquake when "
+                f"{where}: the script stops or starts its own analysis when "
                 f'it is imported, before "{function}" is called. Put that part under '
                 'if __name__ == "__main__":, or remove function from [model].'
             )
-        self.supervisor.stopped_at = ""
+        self.supervisor.restart()
+        if dropped := [key for key in passed if key not in self.model.arguments]:
+            own = ", ".join(f"{key} = {passed[key]!r:.40}" for key in dropped)
+            self.supervisor.notes.append(
+                f"{self.script.name} itself calls {function} with {own}, but the study does not, "
+                "and so gets the default. Give what you mean under [model] arguments."
+            )
         self._call(names, function)
 
     def _call(self, names: dict[str, Any], name: str) -> None:
@@ -109,14 +160,16 @@ class PythonScript(FrontEnd):
         kinds = [parameter.kind for parameter in signature.parameters.values()]
         self.takes = None if inspect.Parameter.VAR_KEYWORD in kinds else list(signature.parameters)
         try:
-            signature.bind(**self.model.arguments)
+            bound = signature.bind_partial(**self.model.arguments)
         except TypeError as error:
             raise InputError(
                 f"{self.script.name}, {name}{signature}: {error}. "
                 "Give its arguments under [model], as arguments = { name = 1.0 }."
             ) from None
+        if needed := required(signature, bound.arguments):
+            raise self.needs(name, needed)
         with self._supervised():
-            function(**self.model.arguments)
+            function(**as_annotated(signature, self.model.arguments))
 
     @contextlib.contextmanager
     def _supervised(self) -> Iterator[None]:
@@ -124,39 +177,43 @@ class PythonScript(FrontEnd):
         try:
             yield
         except (Exception, SystemExit, KeyboardInterrupt, Stop) as end:
-            # After a stop, it is only the script's handlers, tidying up.
-            if not self.supervisor.stopped_at:
+            # Once the model has ended, it is only the script's own analysis that fails.
+            if not self.supervisor.ended:
                 self._ended(end)
-        if self.supervisor.stopped_at:
-            self.supervisor.refuse_faults()
 
     def _ended(self, end: BaseException) -> None:
+        if isinstance(end, InputError):
+            raise end
         self.supervisor.refuse_faults()
         where = place(self.script, self.root, end) or self.script.name
-        if isinstance(end, ops.OpenSeesError):
+        if isinstance(end, SystemExit):
+            if end.code or not self.supervisor.built:
+                raise self.exits_early(where, end.code) from None
+            self.supervisor.exits(where)
+        elif self._is_excused(end):
+            return
+        elif isinstance(end, ops.OpenSeesError):
             raise CommandRefused(f"{where}: OpenSees refused this command. Check its arguments.")
-        if not isinstance(end, SystemExit):
+        else:
             raise InputError(self._explain(end, where)) from None
-        if end.code or not ops.getEleTags():
-            raise InputError(
-                f"{where}: the script exits{f' ({end.code})' if end.code else ''} before it has "
-                "finished. Let it build the model and return."
-            ) from None
-        self.supervisor.notes.append(
-            f"{where}: the script exits; the model built until then is used."
-        )
-        self.supervisor.stopped_at = where
 
     def _explain(self, error: BaseException, where: str) -> str:
         if isinstance(error, SyntaxError):
             name = Path(error.filename or self.script).name
             return f"{name}, line {error.lineno}: {error.msg}. Correct the script."
         remedy = "Correct the script, or the arguments under [model]."
-        if isinstance(error, FileNotFoundError | ImportError):
+        if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
+            remedy = (
+                f"Install it where sidesway is: {Path(sys.executable).as_posix()} -m pip install "
+                f"{_ON_PYPI.get(error.name, error.name)}. If it is a file of your own, list it "
+                "under [model] include."
+            )
+        elif isinstance(error, FileNotFoundError | ModuleNotFoundError):
             remedy = "If it is a file outside the script's folder, list it under [model] include."
         elif isinstance(error, EOFError):
             remedy = "Nobody is there to type an answer: give the value under [model] arguments."
         text = str(error).replace(f"{self.root}{os.sep}", "").rstrip(".")
+        text = text.replace(f"{_PACKAGE}.", "")
         return f"{where}: {type(error).__name__}: {text}. {remedy}"
 
     @contextlib.contextmanager
@@ -164,7 +221,11 @@ class PythonScript(FrontEnd):
         """As `python script.py` in its folder would see things, leaving nothing behind."""
         kept = {name: getattr(sys, name) for name in ("argv", "path", "stdout", "stderr")}
         modules, finders, leave = dict(sys.modules), set(sys.path_importer_cache), os._exit
-        sys.path, sys.argv = [str(self.script.parent), *sys.path], [str(self.script)]
+        above = [str(f) for f in self.script.parents[1:] if f.is_relative_to(self.root)]
+        sys.path, sys.argv = [str(self.script.parent), *sys.path, *above], [str(self.script)]
+        package = importlib.machinery.ModuleSpec(_PACKAGE, None, is_package=True)
+        package.submodule_search_locations = [str(self.root)]
+        sys.modules[_PACKAGE] = importlib.util.module_from_spec(package)
         sys.modules[module.__name__], os._exit = module, sys.exit  # type: ignore[assignment]
         try:
             with contextlib.chdir(self.script.parent):

@@ -8,10 +8,12 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from sidesway.capture.imports import loaded_from_above
 from sidesway.errors import InputError, suggest
 from sidesway.runs.bundle import Bundle
 
 _MOST_BYTES, _MOST_FILES = 200_000_000, 5_000
+_CODE = (".py", ".ipynb", ".tcl")
 
 
 class ScriptFiles:
@@ -20,11 +22,13 @@ class ScriptFiles:
     def __init__(self, script: str, include: tuple[str, ...], folder: Path) -> None:
         self._script = _resolve(folder, script)
         if not self._script.is_file():
-            near = [file.name for file in self._script.parent.glob("*.py")]
+            near = [file.name for file in self._script.parent.glob("*") if file.suffix in _CODE]
             hint = suggest(self._script.name, near) if near else "Paths are relative to the study."
             raise InputError(f"[model] script: {self._script} does not exist. {hint}")
         self._included = [file for pattern in include for file in _expand(folder, pattern)]
+        self._above = loaded_from_above(self._script)
         parents = [self._script.parent, *(file.parent for file in self._included)]
+        parents += self._above.values()
         self._root = Path(os.path.commonpath(parents))
 
     def _name(self, path: Path) -> str:
@@ -32,9 +36,13 @@ class ScriptFiles:
 
     def everything(self) -> Bundle:
         nearby = list(_walk(self._script.parent))
+        for path in self._above:
+            nearby += [path, *_walk(path)]
+        nearby = list(dict.fromkeys(nearby))
         files: dict[str, bytes | None] = {self._name(p): None for p in nearby if p.is_dir()}
         nearest = sorted(
-            (p for p in nearby if p.is_file()), key=lambda p: (p.suffix != ".py", p.stat().st_size)
+            (p for p in nearby if p.is_file()),
+            key=lambda p: (p.suffix not in _CODE, p.stat().st_size),
         )
         room = _MOST_BYTES
         for path in [self._script, *self._included, *nearest]:

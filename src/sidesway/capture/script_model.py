@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sidesway.capture.axes import upward
 from sidesway.capture.supervisor import Supervisor
 from sidesway.engines.opensees.layout import Layout
 from sidesway.engines.opensees.library import ops
@@ -11,23 +12,6 @@ from sidesway.models import Script
 from sidesway.runs.commands import ModelCommands
 from sidesway.runs.description import Command, Damping, Description, Origin
 from sidesway.units import METRES, G
-
-
-def supports(direction: int) -> list[int]:
-    return [node for node in ops.getFixedNodes() if direction in ops.getFixedDOFs(node)]
-
-
-def upward(direction: int) -> int | None:
-    """The vertical axis: that along which the model spreads, and its supports do not."""
-    nodes = ops.getNodeTags()
-    others = [axis for axis in range(len(ops.nodeCoord(nodes[0])), 0, -1) if axis != direction]
-    if len(others) < 2:
-        return others[0] if others else None
-    places = np.array([ops.nodeCoord(node) for node in nodes])
-    base = np.array([ops.nodeCoord(node) for node in supports(direction) or nodes])
-    extent = np.ptp(places, axis=0)
-    above = (places.max(axis=0) - base.max(axis=0)) / np.where(extent > 0, extent, 1.0)
-    return max(others, key=lambda axis: above[axis - 1])
 
 
 def describe_script(model: Script, supervisor: Supervisor) -> Description:
@@ -47,14 +31,14 @@ def describe_script(model: Script, supervisor: Supervisor) -> Description:
         length_unit=model.length_unit,
         directions=directions,
         vertical=vertical,
-        apply_loads=weighed or bool(ops.getPatterns() and not supervisor.last_analysis),
+        apply_loads=weighed or supervisor.unapplied,
         handler=handler if handler[:1] in (("Penalty",), ("Auto",)) else None,
         damping=damping,
         degrading=model.degrading,
         origin=Origin(
             scripted=True,
             notes=tuple(supervisor.notes),
-            loaded_at=supervisor.last_analysis,
+            loaded_at=supervisor.build.loaded_at,
             handler=handler[0] if handler else "",
         ),
     )

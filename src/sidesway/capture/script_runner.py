@@ -1,9 +1,10 @@
 """The driver's side of capturing: a script runs in a process that can be killed."""
 
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 from sidesway.capture import tasks
+from sidesway.capture.infer_floors import Inferred
 from sidesway.capture.supervisor import CommandRefused
 from sidesway.engines import EngineFailure
 from sidesway.engines.opensees.process import EngineProcess, last_words
@@ -28,8 +29,8 @@ class ScriptRunner:
     def capture(self, model: Script) -> tasks.Captured:
         return self._call(tasks.capture, model)
 
-    def infer_keys(self, model: Script) -> dict[str, Any]:
-        """The keys of [model] that fit what the script builds, and whether it is `loaded`."""
+    def infer_keys(self, model: Script) -> Inferred:
+        """The keys of [model] that fit what the script builds, and what else `init` needs."""
         return self._call(tasks.infer_keys, model)
 
     def _call(self, task: Callable[[Script, str], T], model: Script) -> T:

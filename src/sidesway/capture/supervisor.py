@@ -1,21 +1,38 @@
-"""Watching a script's commands, in any language, to stop it where its model is ready."""
+"""Watching a script's commands, in any language, to find where its model is ready.
+
+A model ends at the first analysis that is not of gravity. That analysis is not run. The script
+may then go on, without its analyses, in case it sets its damping further down.
+"""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
+from pathlib import Path, PureWindowsPath
 from typing import Any, NoReturn
 
+import numpy as np
+
+from sidesway.capture.axes import upward
+from sidesway.capture.build import Build
 from sidesway.capture.command_log import CommandLog
 from sidesway.capture.interception import Wrapper, wrapping
 from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.structure import replay
 from sidesway.errors import InputError
+from sidesway.models import Script
 from sidesway.runs.commands import ModelCommands
 
-_PUSHOVERS = ("DisplacementControl", "ArcLength", "MinUnbalDispNorm")
-_EXCITATIONS = ("UniformExcitation", "MultipleSupport")
+LATERAL = 0.02  # of the gravity load: a lateral load beyond any notional one
+
+_PUSHOVERS = ("DisplacementControl", "ArcLength", "MinUnbalDispNorm", "HSConstraint", "EQPath")
+_EXCITATIONS = ("UniformExcitation", "MultipleSupport", "MultiSupport")
+_RECORD = re.compile(r"\.(at2|th|acc|gm|g3|smc|v2)$|(\b|_)(gm|eq|rsn|acc|record|motion)", re.I)
+_MOST_SKIPS, _MOST_REBUILDS = 300, 4  # past the end of the model
 
 
 class Stop(BaseException):
-    """Ends the script. It is no Exception, so the script's own handlers let it pass."""
+    """Leaves the script's present work. It is no Exception, so its own handlers let it pass."""
 
 
 class NoModel(InputError):
@@ -27,21 +44,37 @@ class CommandRefused(InputError):
 
 
 class Supervisor:
-    """Logs a script's commands, leaves out its own earthquake, and notes what the user should know.
+    """Logs a script's commands, leaves out its own analyses, and notes what the user should know.
 
-    `place` gives the script's present line. With `own_damping`, the study replaces the script's.
+    `place` gives the script's present line, and `may_damp` whether its code has damping anywhere.
     """
 
-    def __init__(self, place: Callable[[], str], own_damping: bool) -> None:
+    def __init__(
+        self, place: Callable[[], str], model: Script, may_damp: Callable[[], bool]
+    ) -> None:
         self.log = CommandLog()
         self.notes: list[str] = []
-        self.last_analysis = ""  # where the script last applied static loads
-        self.stopped_at = ""  # where it was stopped, if it was
-        self.wiped_at = ""  # where it last removed a model
-        self._place, self._own_damping = place, own_damping
-        self._converged = True
-        self._fault = self._integrator = ""
+        self.unapplied = False  # whether the model has loads that the script does not apply
+        self._place, self._model, self._may_damp = place, model, may_damp
+        self.stopped_at = ""  # where the script was stopped for good, if it was
+        self.past_the_end = False  # it is still running, but only to show its damping
+        self._skips = self._rebuilds = 0
+        self._earlier: list[Build] = []
+        self._begin()
+
+    def restart(self) -> None:
+        """Forget that the script stopped. Its model is kept, unless it was analysed further."""
+        self.stopped_at, self.past_the_end = "", False
+        if self.build.end is not None:
+            ops.wipe()
+        self._skips, self._rebuilds, self._earlier, self.notes = 0, 0, [], []
+
+    def _begin(self) -> None:
+        self.build = Build(self.log.given)
+        self._integrator = ""
         self._excited = self._transient = False
+        self._patterns: list[int] = []
+        self._unswayed: tuple[int, str] | None = None  # the build, before any lateral load
 
     @contextlib.contextmanager
     def watching(self) -> Iterator[None]:
@@ -49,37 +82,99 @@ class Supervisor:
         with self.log.listening(), wrapping(self._guards()):
             yield
 
+    @property
+    def built(self) -> bool:
+        """Whether the script has made a model, even one that it has since wiped."""
+        return bool(self._earlier or ops.getEleTags())
+
+    @property
+    def ended(self) -> bool:
+        """Whether the model is complete, so that nothing which goes wrong now matters."""
+        return bool(self.stopped_at) or self.past_the_end
+
     def stop(self) -> NoReturn:
         self.stopped_at = self._place()
         raise Stop
 
+    def goes_on(self) -> bool:
+        """After a Stop or a fault: whether to take the script up again at its next statement."""
+        self._skips += 1
+        return self.past_the_end and not self.stopped_at and self._skips < _MOST_SKIPS
+
+    def exits(self, where: str) -> None:
+        self.notes.append(f"{where}: the script exits; the model built until then is used.")
+        self.stopped_at = where
+
+    def excuses(self, where: str, missing: str | None = None) -> bool:
+        """Whether a fault belongs to the script's own analysis. If so, the model ends there.
+
+        `missing` is the file that the script could not find, if that is the fault.
+        """
+        if self.ended:
+            return True
+        build = self.build if ops.getEleTags() or not self._earlier else self._earlier[-1]
+        if not (build.has_elements and build.has_mass and build.converged):
+            return False
+        name = PureWindowsPath(missing or "").name
+        if missing is not None and (build.loaded_at or self._excited or _RECORD.search(name)):
+            cause = f"the script needs {name or 'a file'}, which is not there"
+        elif self._excited:
+            cause = "the script fails as it sets up its own earthquake"
+        else:
+            return False
+        self._end(build, f"{where}: {cause}", where)
+        return True
+
     def refuse_faults(self) -> None:
         """Call it whenever the script's code has ended, in whatever way."""
-        if self._fault:
-            raise InputError(self._fault) from None
-        if not self._converged:
+        self._refuse_unconverged(self._chosen() or self.build)
+
+    def settle(self, script: str) -> None:
+        """Once the script has ended: leave its model in OpenSees, and its commands in the log."""
+        self.past_the_end = False
+        if not (build := self._chosen()):
+            raise NoModel(
+                f"{script} builds no model. If a function builds it, name it under [model]: "
+                'function = "build".'
+            )
+        self._refuse_unconverged(build)
+        if build is self.build:
+            self._find_axes()
+        builds = [*self._earlier, self.build]
+        later = builds[next(n for n, each in enumerate(builds) if each is build) + 1 :]
+        twins = (each for each in later if each.damped and each.same_members(build))
+        model = build.model(None if build.damped else next(twins, None))
+        notes = model.notes
+        if build.ending:
+            notes = [" ".join([f"{build.ending}. The model is used as it stood there.", *notes])]
+        elif build.wiped_at:
+            notes.append(f"{build.wiped_at}: the script wipes its model. It is used as it stood.")
+        self.notes += notes
+        untouched = build is self.build and build.end is None and model.commands == build.commands
+        self.build, self.log.given, self.unapplied = build, model.commands, model.unapplied
+        if not untouched:
+            replay(self.log.needed())
+
+    def _chosen(self) -> Build | None:
+        """The model that the script shakes, or else the first that it analyses, or its last."""
+        builds = [*self._earlier, *[self.build] * bool(ops.getEleTags())]
+        shaken = [build for build in builds if build.shaken]
+        ended = [build for build in builds if build.end is not None and build.has_mass]
+        with_mass = [build for build in builds if build.has_mass]
+        return next(iter(shaken + ended + with_mass[::-1] + builds[::-1]), None)
+
+    def _refuse_unconverged(self, build: Build) -> None:
+        if not build.converged:
             raise InputError(
-                f"{self.last_analysis}: the script's gravity analysis fails to converge. "
+                f"{build.loaded_at}: the script's gravity analysis fails to converge. "
                 "Check the supports, the loads and their units."
             ) from None
 
-    def refuse_empty(self, script: str) -> None:
-        if ops.getEleTags():
-            return
-        if self.wiped_at:
-            raise InputError(
-                f"{self.wiped_at}: wipe() removes the model, and no other is built. "
-                "Remove the call."
-            )
-        raise NoModel(
-            f"{script} builds no model. If a function builds it, name it under [model]: "
-            'function = "build".'
-        )
-
     def _guards(self) -> dict[str, Wrapper]:
-        replaced = ("modalDamping", "modalDampingQ") if self._own_damping else ()
+        replaced = ("modalDamping", "modalDampingQ") if self._model.damping is not None else ()
         return {
             "wipe": self._wipe,
+            "timeSeries": self._series,
             "pattern": self._pattern,
             "constraints": self._constraints,
             "integrator": self._set_integrator,
@@ -90,14 +185,28 @@ class Supervisor:
             **dict.fromkeys(("logFile", "recorder", *replaced), lambda *_: 0),
         }
 
-    def _wipe(self, command: Wrapper) -> None:
+    def _wipe(self, command: Wrapper, *_: Any) -> None:
         if self.stopped_at:  # by a `finally`, or after a bare `except`
             raise Stop
         if ops.getEleTags():
-            self.wiped_at = self._place()
-        self.last_analysis, self._converged, self._integrator = "", True, ""
-        self._excited = self._transient = False
+            self._rebuilds += self.past_the_end
+            if self._rebuilds > _MOST_REBUILDS:
+                self.stop()
+            self._find_axes()
+            self.build.wiped_at = self._place()
+            self._earlier.append(self.build)
         command()
+        self._begin()
+
+    def _series(self, command: Wrapper, *arguments: Any) -> None:
+        """One whose file is missing is left out. Only a load pattern would miss it."""
+        files = [
+            name
+            for flag, name in pairwise(arguments)
+            if isinstance(flag, str) and flag.startswith("-file")
+        ]
+        if all(Path(str(name)).is_file() for name in files):
+            command(*arguments)
 
     def _pattern(self, command: Wrapper, kind: str, *arguments: Any) -> None:
         if kind in _EXCITATIONS:
@@ -127,20 +236,65 @@ class Supervisor:
     def _analyze(self, command: Wrapper, *arguments: Any) -> int:
         if self.stopped_at:
             raise Stop
-        if self._transient and self._excited:
-            self.notes.append(
-                f"{self._place()}: the script starts its own earthquake analysis. It is stopped "
-                "there, and the model built until then is used."
-            )
-            self.stop()
-        if self._transient or self._integrator.startswith(_PUSHOVERS):
-            kind = "dynamic analysis" if self._transient else "pushover"
-            self._fault = (
-                f"{self._place()}: the script starts its own {kind}, which would leave the model "
-                "damaged or moving. Build the model and apply gravity in a function of their own, "
-                "and name it under [model] function."
-            )
-            self.stop()
+        build, where = self.build, self._place()
+        if own := self._own_analysis():
+            build.shaken |= self._transient and self._excited
+            self._end(build, f"{where}: the script starts its own {own}", where)
+        if build.end is not None:
+            # With no mass it may be a section, whose results the real model needs.
+            if self.ended:
+                raise Stop
+            return command(*arguments)
         status = command(*arguments)
-        self.last_analysis, self._converged = self._place(), status == 0
+        if self._unswayed and (status != 0 or self._swayed()):
+            build.end, build.loaded_at = self._unswayed
+            self._end(build, f"{where}: the script starts its own lateral load analysis", where)
+            if self.ended:
+                raise Stop
+        else:
+            build.loaded_at, build.converged = where, status == 0
         return status
+
+    def _own_analysis(self) -> str:
+        """What the coming analysis is, if it is plainly not of gravity."""
+        if self._transient:
+            return "earthquake analysis" if self._excited else "dynamic analysis"
+        if self._integrator.startswith(_PUSHOVERS):
+            return "pushover"
+        if self.build.end is None and (tags := ops.getPatterns()) != self._patterns:
+            self._patterns = tags
+            self._find_axes()
+            lateral = [pattern for pattern in self.build.patterns() if pattern.lateral]
+            if any(pattern.imposes_sway or not pattern.steady for pattern in lateral):
+                return "cyclic test or pushover"
+            if lateral and not self._unswayed:
+                self._unswayed = len(self.build.commands), self.build.loaded_at
+        return ""
+
+    def _swayed(self) -> bool:
+        """Whether the load that is now on the model leans more than a notional load would."""
+        axes, up = self.build.axes, self.build.up
+        ops.reactions()
+        rows = [[*ops.nodeReaction(node), 0.0, 0.0][:axes] for node in ops.getNodeTags()]
+        forces = np.abs(np.sum(rows, axis=0))
+        weight = forces[up - 1] if up else 0.0
+        return bool(forces.sum() - weight > LATERAL * weight)
+
+    def _find_axes(self) -> None:
+        if nodes := ops.getNodeTags():
+            self.build.axes = len(ops.nodeCoord(nodes[0]))
+            self.build.up = upward(self._model.direction)
+
+    def _end(self, build: Build, ending: str, where: str) -> None:
+        if build.end is None:
+            build.end = len(build.commands)
+        build.ending = build.ending or ending
+        if build is self.build:
+            self._find_axes()
+        if not (build.has_mass or self._transient):
+            return
+        settled = self._model.damping is not None or (build.shaken and build.damped)
+        if not settled and (self.past_the_end or self._may_damp()):
+            self.past_the_end = True
+        else:
+            self.stopped_at = where

@@ -1,21 +1,26 @@
 """What capturing asks of the child process: a script becomes a description."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sidesway.capture import infer_floors
 from sidesway.capture.file_access import FileAccess, Watch
 from sidesway.capture.folder_copy import FolderCopy
 from sidesway.capture.front_end import FrontEnd
+from sidesway.capture.notebook import Notebook
 from sidesway.capture.python import PythonScript
 from sidesway.capture.script_model import describe_script
+from sidesway.capture.tcl.script import TclScript
 from sidesway.engines.opensees.library import scratch
 from sidesway.models import Script
 from sidesway.runs.bundle import Bundle
 from sidesway.runs.description import Description
 
 # By the file's suffix. Any other file is taken for Python.
-FRONT_ENDS: dict[str, type[FrontEnd]] = {".py": PythonScript}
+FRONT_ENDS: dict[str, type[FrontEnd]] = {
+    ".py": PythonScript,
+    ".ipynb": Notebook,
+    ".tcl": TclScript,
+}
 
 _folders: dict[str, FolderCopy] = {}
 
@@ -35,10 +40,12 @@ def unpack(bundle: Bundle) -> None:
     _folders[bundle.digest] = FolderCopy(scratch() / bundle.digest, bundle)
 
 
-def _run(model: Script, digest: str) -> tuple[FrontEnd, FileAccess]:
+def _run(model: Script, digest: str, note_calls: bool = False) -> tuple[FrontEnd, FileAccess]:
     folder = _folders[digest]
     script = folder.restore()
     front_end = FRONT_ENDS.get(script.suffix.lower(), PythonScript)(model, folder.root, script)
+    if note_calls:
+        front_end.note_calls()
     with (watch := Watch(front_end)).watching(scratch() / "trail"):
         front_end.run()
     return front_end, watch.seen()
@@ -50,5 +57,5 @@ def capture(model: Script, digest: str) -> Captured:
     return Captured(describe_script(model, front_end.supervisor), access, front_end.takes)
 
 
-def infer_keys(model: Script, digest: str) -> dict[str, Any]:
-    return infer_floors.infer_keys(_run(model, digest)[0])
+def infer_keys(model: Script, digest: str) -> infer_floors.Inferred:
+    return infer_floors.infer_keys(_run(model, digest, note_calls=True)[0])

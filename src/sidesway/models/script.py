@@ -1,4 +1,4 @@
-"""A user's own OpenSeesPy code."""
+"""A user's own OpenSees model: a Python or Tcl script, or a notebook."""
 
 from typing import Annotated, Any, Literal, Self
 

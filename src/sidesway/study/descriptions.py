@@ -21,7 +21,7 @@ from sidesway.runs.description import Description, Origin, content_hash
 from sidesway.store.facts import Facts, description_key
 from sidesway.study.file import Study
 
-_REVISION = 1  # raise it when the same script may give another description
+_REVISION = 2  # raise it when the same script may give another description
 _BATCH = 200  # descriptions that are stored together
 
 

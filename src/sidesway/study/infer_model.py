@@ -1,10 +1,16 @@
 """Inferring the [model] table of a script that has no study yet."""
 
 import ast
+import contextlib
+import dataclasses
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from sidesway.capture.arguments import Unwritable
+from sidesway.capture.imports import python_statements
+from sidesway.capture.infer_floors import Inferred
 from sidesway.capture.script_files import ScriptFiles
 from sidesway.capture.script_runner import ScriptRunner
 from sidesway.capture.supervisor import NoModel
@@ -13,42 +19,103 @@ from sidesway.models import Script
 
 _MOST_FUNCTIONS = 6
 
+_Attempt = Callable[[str | None, dict[str, Any]], Inferred]
+
 
 def infer_model(script: Path, function: str | None) -> dict[str, Any]:
-    """`function` if one is needed, `length_unit`, `floors`, and `heights` if nodes do not tell.
+    """The keys of [model] alone."""
+    return infer(script, function).keys
+
+
+def infer(
+    script: Path,
+    function: str | None,
+    arguments: dict[str, Any] | None = None,
+    include: tuple[str, ...] = (),
+) -> Inferred:
+    """Its keys are `function` and `arguments` if needed, `length_unit`, `floors` and `heights`.
 
     The script is run as a program first. If that will not do, its functions are tried in turn.
     """
-    bundle = ScriptFiles(str(script), (), Path.cwd()).everything()
-    candidates: list[dict[str, Any]] = []
-    errors: list[InputError] = []
+    bundle = ScriptFiles(str(script), include, Path.cwd()).everything()
+    given, builders = arguments or {}, [function] if function else _builders(script)
     with ScriptRunner(bundle) as runner:
-        for name in [function] if function else [None, *_builders(script)]:
-            model = Script(script=bundle.script, function=name, floors=(0, 1))
+
+        def attempt(name: str | None, values: dict[str, Any]) -> Inferred:
+            model = Script(script=bundle.script, function=name, arguments=values, floors=(0, 1))
+            inferred = runner.infer_keys(model)
+            call = {
+                key: value for key, value in (("function", name), ("arguments", values)) if value
+            }
+            return dataclasses.replace(inferred, keys=call | inferred.keys)
+
+        errors: list[InputError] = []
+        calls: dict[str, dict[str, Any]] = {}
+        try:
+            program = attempt(None, {})
+        except InputError as error:
+            errors += [error] * (not function and not given)
+        else:
+            calls = program.calls
+            if not function and not given:
+                return _as_a_call(program, builders, attempt)
+        if given and not function:
             try:
-                keys = runner.infer_keys(model)
+                return attempt(None, given)
+            except InputError as error:
+                errors.append(error)
+        candidates = []
+        for name in builders:
+            try:
+                candidates.append(attempt(name, _writable(calls.get(name, {})) | given))
             except InputError as error:
                 errors.append(error)
                 continue
-            loaded = keys.pop("loaded")
-            candidates.append(({"function": name} if name else {}) | keys)
-            if loaded or not name:
+            if candidates[-1].loaded:
                 return candidates[-1]
     if candidates:
         return candidates[0]
     raise next((error for error in errors if not isinstance(error, NoModel)), errors[0])
 
 
+def _as_a_call(program: Inferred, builders: list[str], attempt: _Attempt) -> Inferred:
+    """The program's own call of a builder, if that gives the same model: a study can vary it."""
+    for name in builders:
+        if (passed := program.calls.get(name)) and _writable(passed) == passed:
+            with contextlib.suppress(InputError):
+                if (called := attempt(name, passed)).commands == program.commands:
+                    return called
+    return program
+
+
+def _writable(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if not isinstance(value, Unwritable)}
+
+
 def _builders(script: Path) -> list[str]:
     """The script's functions that could build a model, the likeliest first."""
-    try:
-        body = ast.parse(script.read_bytes()).body
-    except (SyntaxError, ValueError):
-        return []
+    functions = {n.name: n for n in python_statements(script) if isinstance(n, ast.FunctionDef)}
+    calls = {
+        name: {
+            getattr(node.func, "attr", getattr(node.func, "id", ""))
+            for node in ast.walk(function)
+            if isinstance(node, ast.Call)
+        }
+        for name, function in functions.items()
+    }
 
-    def oddness(function: ast.FunctionDef) -> tuple[bool, bool]:
-        needs_arguments = len(function.args.args) > len(function.args.defaults)
-        return needs_arguments, not re.search("build|model|create|make", function.name, re.I)
+    def reaches(name: str) -> set[str]:
+        reached = [name]
+        for each in reached:
+            reached += calls.get(each, set()).difference(reached)
+        return set(reached[1:])
 
-    functions = sorted((node for node in body if isinstance(node, ast.FunctionDef)), key=oddness)
-    return [each.name for each in functions if not all(oddness(each))][:_MOST_FUNCTIONS]
+    def oddness(name: str) -> tuple[bool, bool, bool]:
+        needs_arguments = len(functions[name].args.args) > len(functions[name].args.defaults)
+        named = re.search("build|model|create|make", name, re.I)
+        return "model" not in reaches(name), needs_arguments, not named
+
+    # Where some function makes the elements, one that does not is no builder.
+    makers = [name for name in functions if "element" in reaches(name)]
+    others = [name for name in functions if not all(oddness(name))]
+    return sorted(makers or others, key=oddness)[:_MOST_FUNCTIONS]

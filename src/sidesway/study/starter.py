@@ -1,17 +1,41 @@
 """A first study file, and the examples that come with sidesway."""
 
+import ast
+import contextlib
 import json
 import os
 import re
+import tomllib
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from sidesway.errors import InputError, suggest
+from sidesway.errors import InputError, Notice, suggest
 from sidesway.shipped import shipped
+from sidesway.units import METRES
 
 _FRAME = """\
 # The example frame. `sidesway init --script FILE` starts from a model of your own.
 file = "steel-frame-4.toml"
 """
+
+_ONE_COMPONENT = """\
+only = ["1a", "4a", "7a", "10a", "13a", "16a", "19a", "22a"]  # a first look; remove for all 44"""
+
+_TWO_COMPONENTS = """\
+components = 2  # the model is 3D, so both horizontal directions are shaken
+only = ["1", "4", "7", "10", "13", "16", "19", "22"]  # a first look; remove for all 22 pairs"""
+
+_REMARKS = {
+    "function": "builds the model, with its gravity loads and damping",
+    "arguments": "[vary] can vary these",
+    "include": "files from outside the script's folder",
+    "length_unit": '"m", "cm", "mm", "in" or "ft"',
+    "floors": "one node a level, the base first",
+    "heights": "of the storeys, which the nodes do not tell",
+}
+_GUESSED = ("length_unit", "floors", "heights")
 
 _STUDY = """\
 # `sidesway check {name}` looks for faults, and `sidesway run {name}` runs it.
@@ -21,7 +45,7 @@ _STUDY = """\
 {model}
 [records]
 suite = "p695-far-field"  # or: files = ["motions/*.AT2"]
-only = ["1a", "4a", "7a", "10a", "13a", "16a", "19a", "22a"]  # a first look; remove for all 44
+{records}
 
 [intensity]
 measure = "sa"  # or "sa_avg", "pga", "scale"
@@ -57,16 +81,31 @@ def write_starter(
     function: str | None = None,
     floors: str | None = None,
     length_unit: str | None = None,
+    arguments: Sequence[str] = (),
+    heights: str | None = None,
+    include: Sequence[Path] = (),
 ) -> list[Path]:
-    """Write a study that runs as it stands, and give the files written. Nothing is overwritten."""
+    """Write a study that runs as it stands, and give the files written. Nothing is overwritten.
+
+    The other parameters are the options of `sidesway init`, as they are typed.
+    """
     path = path if path.suffix == ".toml" else path / "study.toml"
     if path.exists():
         raise InputError(f"{path} exists already. Name another file: sidesway init other.toml")
-    if script is None and (function or floors or length_unit):
-        raise InputError("--function, --floors and --length-unit describe a script. Add --script.")
-    model = _script_table(path, script, function, floors, length_unit) if script else _FRAME
+    if script is None and (function or floors or length_unit or arguments or heights or include):
+        raise InputError("Those options describe a script. Add --script.")
+    model, records = _FRAME, _ONE_COMPONENT
+    if script:
+        given = {
+            "floors": _floors(floors),
+            "length_unit": length_unit,
+            "heights": _heights(heights),
+        }
+        values = dict(map(_argument, arguments))
+        model, records = _script_tables(path, script, function, values, include, given)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(_STUDY.format(name=" ".join(path.name.split()), model=model), encoding="utf-8")
+    text = _STUDY.format(name=" ".join(path.name.split()), model=model, records=records)
+    path.write_text(text, encoding="utf-8")
     frame = path.with_name("steel-frame-4.toml")
     if script or frame.exists():
         return [path]
@@ -74,36 +113,92 @@ def write_starter(
     return [path, frame]
 
 
-def _script_table(
-    path: Path, script: Path, function: str | None, floors: str | None, length_unit: str | None
-) -> str:
-    from sidesway.models import Script
-    from sidesway.study.infer_model import infer_model
+def _floors(text: str | None) -> list[int]:
+    if text and not re.fullmatch(r"[\d,\s\[\]]+", text):
+        raise InputError(f'--floors takes node tags, the base first, as 1,11,21; found "{text}".')
+    return list(map(int, re.findall(r"\d+", text or "")))
 
-    if floors and not re.fullmatch(r"[\d,\s\[\]]+", floors):
-        raise InputError(f'--floors takes node tags, the base first, as 1,11,21; found "{floors}".')
-    given = {
-        "floors": floors and list(map(int, re.findall(r"\d+", floors))),
-        "length_unit": length_unit,
-    }
-    keys = infer_model(script, function) | {key: value for key, value in given.items() if value}
-    if "heights" in keys and len(keys["heights"]) != len(keys["floors"]) - 1:
-        keys["heights"] = keys["heights"][:1] * (len(keys["floors"]) - 1)
+
+def _heights(text: str | None) -> list[float]:
     try:
-        relative = Path(os.path.relpath(script.resolve(), path.parent.resolve())).as_posix()
+        return list(map(float, re.findall(r"[^,\s\[\]]+", text or "")))
+    except ValueError:
+        raise InputError(f'--heights takes one a storey, as 4.0,3.2; found "{text}".') from None
+
+
+def _argument(text: str) -> tuple[str, Any]:
+    """The value is read as TOML or as Python would, and is otherwise text."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not name or not equals:
+        raise InputError(f'--argument takes NAME=VALUE, as fy=55.0; found "{text}".')
+    for read in (lambda: tomllib.loads(f"x = {value}")["x"], lambda: ast.literal_eval(value)):
+        with contextlib.suppress(ValueError, SyntaxError, TypeError):
+            _toml(typed := read())
+            return name, typed
+    return name, value
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        names = [key if re.fullmatch(r"[\w-]+", key, re.A) else _toml(key) for key in value]
+        pairs = (
+            f"{name} = {_toml(each)}" for name, each in zip(names, value.values(), strict=True)
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    if value is None:
+        raise TypeError("TOML has no such value")
+    return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def _relative(file: Path, study: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), study.parent.resolve())).as_posix()
     except ValueError:  # on another drive
-        relative = script.resolve().as_posix()
-    Script.parse({"script": relative, **keys}, "The options")
-    remarks = {
-        "function": "builds the model, with its gravity loads and damping",
-        "length_unit": '"m", "cm", "mm", "in" or "ft"',
-        "floors": "one node a level, the base first",
-        "heights": "of the storeys, which the nodes do not tell",
-    }
-    lines = [f"script = {json.dumps(relative, ensure_ascii=False)}"]
+        return file.resolve().as_posix()
+
+
+def _script_tables(
+    path: Path,
+    script: Path,
+    function: str | None,
+    arguments: dict[str, Any],
+    include: Sequence[Path],
+    given: dict[str, Any],
+) -> tuple[str, str]:
+    """The lines of [model], and those of [records] that depend on it."""
+    from sidesway.models import Script
+    from sidesway.study.infer_model import infer
+
+    inferred = infer(script, function, arguments, tuple(map(str, include)))
+    given = given | {"include": [_relative(file, path) for file in include]}
+    keys = inferred.keys | {key: value for key, value in given.items() if value}
+    if "heights" in keys and not given["heights"]:
+        storeys = len(keys["floors"]) - 1
+        heights = (
+            keys["heights"] if len(keys["heights"]) == storeys else keys["heights"][:1] * storeys
+        )
+        if not inferred.has_geometry:
+            heights = [
+                float(f"{each / METRES.get(keys['length_unit'], 1.0):.3g}") for each in heights
+            ]
+        keys["heights"] = heights
+    Script.parse({"script": _relative(script, path), **keys}, "The options")
+    lines = [f"script = {_toml(_relative(script, path))}"]
     for key, value in keys.items():
-        guessed = "" if given.get(key) or key == "function" else "; guessed, so check it"
-        lines.append(f"{key} = {json.dumps(value, ensure_ascii=False)}  # {remarks[key]}{guessed}")
+        remark = _REMARKS[key] + "; guessed, so check it" * (key in _GUESSED and not given[key])
+        if key == "heights" and not (given[key] or inferred.has_geometry):
+            remark = "PLACEHOLDERS, guessed: the nodes give no heights, and every drift needs them"
+            warnings.warn(
+                f"The nodes of {script.name} are all at one point, so its storey heights and its "
+                f"unit of length are unknown. {path.name} has heights = {_toml(value)} "
+                f"{keys['length_unit']} as placeholders, and every drift depends on them. "
+                "Replace them there, or give --heights and --length-unit.",
+                Notice,
+                stacklevel=1,
+            )
+        lines.append(f"{key} = {_toml(value)}  # {remark}")
     lines.append("# damping = 0.02  # in place of the script's")
     lines.append('# gravity = "mass"  # if the script applies no gravity loads')
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n", _TWO_COMPONENTS if inferred.directions > 1 else _ONE_COMPONENT

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
@@ -13,7 +14,7 @@ from sidesway.engines.opensees.library import ops, scratch
 from sidesway.engines.opensees.solver import Solver
 from sidesway.errors import InputError
 from sidesway.runs.commands import ModelCommands, shapes_the_model
-from sidesway.runs.description import Description
+from sidesway.runs.description import Command, Description
 from sidesway.units import FloatArray
 
 _GRAVITY_STEPS = 4
@@ -25,6 +26,23 @@ def free_tag(commands: ModelCommands) -> int:
     return next(tag for tag in count(1) if taken.isdisjoint(range(tag, tag + 3)))
 
 
+def replay(commands: Iterable[Command]) -> list[float]:
+    """Replace the model in OpenSees. Gives the eigenvalues of the last `eigen`, if there is one."""
+    ops.wipe()
+    status, eigenvalues = 0, []
+    for name, *arguments in commands:
+        if not shapes_the_model(name):  # a stored description is not to write files
+            raise InputError(f'the description holds "{name}", which builds no model.')
+        answer = getattr(ops, name)(*map(_as_given, arguments))
+        if name == "analyze":
+            status = answer
+        elif name == "eigen":
+            eigenvalues = modes.repeatable(answer)
+    if status != 0:
+        raise InputError("the gravity analysis fails here, though it converged in the script.")
+    return eigenvalues
+
+
 class Structure:
     """Building one replaces the last: OpenSees holds one model, and `reset` cannot be trusted."""
 
@@ -34,30 +52,15 @@ class Structure:
         self.floors, self.heights = description.floors, np.array(description.heights)
         self.directions, self.vertical = list(description.directions), description.vertical
         self.metre, self.g = description.metre, description.g
-        self.eigenvalues: list[float] = []  # on which modal damping is built
         # For a built-in model, the Rayleigh factor on mass, and that on each member's tangent.
         self.rayleigh: tuple[float, dict[int, float]] | None = None
         if sdof := description.oscillator:
             self.rayleigh = sdof.dashpot, {}
-        self._replay()
+        self.eigenvalues = replay(description.commands)  # on which modal damping is built
         if description.apply_loads:
             self._gravity()
         ops.loadConst("-time", 0.0)
         ops.wipeAnalysis()
-
-    def _replay(self) -> None:
-        ops.wipe()
-        status = 0
-        for name, *arguments in self.description.commands:
-            if not shapes_the_model(name):  # a stored description is not to write files
-                raise InputError(f'the description holds "{name}", which builds no model.')
-            answer = getattr(ops, name)(*map(_as_given, arguments))
-            if name == "analyze":
-                status = answer
-            elif name == "eigen":
-                self.eigenvalues = modes.repeatable(answer)
-        if status != 0:
-            raise InputError("the gravity analysis fails here, though it converged in the script.")
 
     def _gravity(self) -> None:
         def step(size: float) -> int:

@@ -1,0 +1,100 @@
+"""Finding, before a script runs, the code that it loads from outside its own folder."""
+
+import ast
+import contextlib
+import importlib.machinery
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from sidesway.capture.cells import code_cells
+from sidesway.capture.tcl.paths import mentioned
+from sidesway.errors import InputError
+
+_HIGHEST = 4  # folders above the script in which its repository may begin
+
+
+def python_statements(script: Path) -> list[ast.stmt]:
+    """Of a script or a notebook, as far as they can be read."""
+    sources: list[str | bytes] = []
+    with contextlib.suppress(OSError, InputError):
+        content = script.read_bytes()
+        notebook = script.suffix.lower() == ".ipynb"
+        sources += code_cells(content, script.name).values() if notebook else [content]
+    statements = []
+    for source in sources:
+        with contextlib.suppress(SyntaxError, ValueError):
+            statements += ast.parse(source).body
+    return statements
+
+
+def loaded_from_above(script: Path) -> dict[Path, Path]:
+    """Those files and folders, each with the folder that the script finds it from."""
+    folders = []
+    for folder in script.parents[: _HIGHEST + 1]:
+        folders.append(folder)
+        if (folder / ".git").exists():
+            break
+    needed: dict[Path, Path] = {}
+    files, seen = [script], {script}
+    for file in files:
+        language = _of_tcl if file.suffix.lower() == ".tcl" else _of_python
+        for path, home in language(file, folders):
+            if path in seen:
+                continue
+            seen.add(path)
+            if not path.is_relative_to(script.parent) or home != script.parent:
+                needed[path] = home
+            if path.suffix.lower() in (".py", ".tcl"):
+                files.append(path)
+    return needed
+
+
+def _of_tcl(file: Path, folders: list[Path]) -> Iterator[tuple[Path, Path]]:
+    with contextlib.suppress(OSError):
+        for path in mentioned(file.read_text(encoding="utf-8", errors="replace"), folders):
+            homes = [folder for folder in folders if path.is_relative_to(folder)]
+            if homes and path not in folders:
+                yield path, homes[0]
+
+
+def _of_python(file: Path, folders: list[Path]) -> Iterator[tuple[Path, Path]]:
+    for node in (node for each in python_statements(file) for node in ast.walk(each)):
+        homes = folders
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names = [f"{node.module or ''}.{alias.name}".lstrip(".") for alias in node.names]
+            homes = list(file.parents[node.level - 1 : node.level]) if node.level else folders
+        else:
+            continue
+        for name in names:
+            parts = name.split(".")
+            absolute = homes is folders
+            home = next((home for home in homes if _holds(home, parts[0])), None)
+            if not home or (absolute and home != folders[0] and _is_installed(parts[0])):
+                continue
+            if (home / parts[0]).is_dir():
+                yield home / parts[0], home  # with the data that it may read
+            for depth in range(1, len(parts) + 1):
+                module = home.joinpath(*parts[:depth])
+                for path in module.with_name(f"{module.name}.py"), module / "__init__.py":
+                    if path.is_file():
+                        yield path, home
+
+
+def _holds(folder: Path, name: str) -> bool:
+    package = folder / name
+    return (
+        (folder / f"{name}.py").is_file()
+        or any(package.glob("*.py"))
+        or any(package.glob("*/*.py"))
+    )
+
+
+def _is_installed(name: str) -> bool:
+    here = ("", str(Path.cwd()))  # which the script's process does not search
+    folders = [folder for folder in sys.path if folder not in here]
+    return name in sys.stdlib_module_names or bool(
+        importlib.machinery.PathFinder.find_spec(name, folders)
+    )
