@@ -68,6 +68,11 @@ HARMLESS = {
         + PUSHOVER,
         {"function": "build", "arguments": {"my": 6e4}},
     ),
+    "wipes": (WHOLE + "ops.wipe()", {}),
+    "pushes": (WHOLE + PUSHOVER, {}),
+    "pushes by force": (WHOLE + PUSH + "ops.analyze(2)", {}),
+    "pushes and lets go": (WHOLE + PUSH + "ops.analyze(5)\nops.remove('loadPattern', 2)", {}),
+    "plucks": (WHOLE + "ops.wipeAnalysis(); ops.analysis('Transient')\nops.analyze(9, 0.01)", {}),
     "takes a global": (WHOLE.replace("6e4", "my"), {"arguments": {"my": 6e4}}),
 }
 
@@ -80,7 +85,6 @@ def test_the_result_is_right(bench, habit):
 
 
 FAULTY = {  # the script, the text of the line to blame, and the message
-    "wipes": (WHOLE + "ops.wipe()", "ops.wipe()", "removes the model"),
     "exits early": ("import sys\nsys.exit()\n" + WHOLE, "sys.exit", "exits before"),
     "exits in anger": (WHOLE + "raise SystemExit('no good')", "raise", r"exits \(no good\)"),
     "raises": (COLUMN + "1 / 0\n" + LOADS, "1 / 0", "ZeroDivisionError"),
@@ -88,20 +92,10 @@ FAULTY = {  # the script, the text of the line to blame, and the message
     "is not Python": (COLUMN + "for node in\n", "for node", "Correct the script"),
     "misses a file": (COLUMN + "open('../loads.csv')", "open(", r"list it under \[model\] include"),
     "repeats a tag": (COLUMN + "ops.node(2, 0.0, 3.0)\n" + LOADS, "ops.node(2", "OpenSees: .*2"),
-    "pushes": (WHOLE + PUSHOVER, "ops.analyze(30)", "its own pushover"),
-    "pushes by force": (WHOLE + PUSH + "ops.analyze(2)", "ops.analyze(2)", "a lateral load of 10%"),
-    "pushes and lets go": (
-        WHOLE
-        + PUSH
-        + "ops.analyze(5)\nops.remove('loadPattern', 2)\n"
-        + "ops.algorithm('Linear', '-initial')\nops.analyze(1)",
-        "ops.analyze(1)",
-        "storey drift before any earthquake",
-    ),
-    "plucks": (
-        WHOLE + "ops.wipeAnalysis(); ops.analysis('Transient')\nops.analyze(9, 0.01)",
-        "ops.analyze(9",
-        "its own dynamic analysis",
+    "leans its gravity": (
+        WHOLE.replace("2, 0.0, -98066.5", "2, 1e4, -98066.5"),
+        "ops.analyze(2)",
+        "a lateral load of 10%",
     ),
     "has a beam of no length": (
         COLUMN + 'ops.element("elasticBeamColumn", 5, 1, 3, 1.0, 1.0, 1.0, 1)\n' + LOADS,

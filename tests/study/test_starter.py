@@ -35,9 +35,10 @@ def test_weight_tells_feet_from_metres_where_height_cannot(bench):
     assert infer_model(bench.write("a.py", feet), None)["length_unit"] == "ft"
 
 
-def test_the_function_is_found_in_a_script_that_pushes(bench):
+def test_a_script_that_pushes_needs_no_function(bench):
     source = in_function(WHOLE).replace("build", "column") + "def plot(): pass\ncolumn()\n"
-    assert infer_model(bench.write("a.py", source + PUSHOVER), None)["function"] == "column"
+    keys = infer_model(bench.write("a.py", source + PUSHOVER), None)
+    assert keys == {"length_unit": "m", "floors": [1, 2]}
 
 
 def test_the_starter_is_sound_and_nothing_is_overwritten(bench, cli):
@@ -80,7 +81,7 @@ def test_options_override_the_guess(bench, cli):
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        (WHOLE + PUSHOVER, (), line_of(WHOLE + PUSHOVER, "ops.analyze")),
+        (WHOLE + "1 / 0", (), line_of(WHOLE + "1 / 0", "1 / 0")),
         (in_function(WHOLE, "fy"), (), "missing a required argument: 'fy'"),
         (WHOLE.replace("ops.mass", "# "), (), "no mass"),
         (WHOLE, ("--floors", "base,roof"), "--floors takes node tags"),

@@ -19,7 +19,7 @@ class Unwritable:
 
 def passed_arguments(function: Any, frame: FrameType) -> dict[str, Any]:
     """Those of a call that is just beginning, where they are not the function's defaults."""
-    passed = {}
+    passed: dict[str, Any] = {}
     for name, parameter in inspect.signature(function).parameters.items():
         value = frame.f_locals.get(name)
         if parameter.kind is parameter.VAR_KEYWORD:

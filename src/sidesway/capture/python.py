@@ -167,7 +167,7 @@ class PythonScript(FrontEnd):
                 "Give its arguments under [model], as arguments = { name = 1.0 }."
             ) from None
         if needed := required(signature, bound.arguments):
-            raise self.needs(name, needed)
+            raise self.needs(f"{name}({', '.join(signature.parameters)})", needed)
         with self._supervised():
             function(**as_annotated(signature, self.model.arguments))
 

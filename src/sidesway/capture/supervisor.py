@@ -18,12 +18,13 @@ from sidesway.capture.build import Build
 from sidesway.capture.command_log import CommandLog
 from sidesway.capture.interception import Wrapper, wrapping
 from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.solver import BANDED
 from sidesway.engines.opensees.structure import replay
 from sidesway.errors import InputError
 from sidesway.models import Script
 from sidesway.runs.commands import ModelCommands
 
-LATERAL = 0.02  # of the gravity load: a lateral load beyond any notional one
+_LATERAL = 0.02  # of the gravity load: a lateral load beyond any notional one
 
 _PUSHOVERS = ("DisplacementControl", "ArcLength", "MinUnbalDispNorm", "HSConstraint", "EQPath")
 _EXCITATIONS = ("UniformExcitation", "MultipleSupport", "MultiSupport")
@@ -177,6 +178,7 @@ class Supervisor:
             "timeSeries": self._series,
             "pattern": self._pattern,
             "constraints": self._constraints,
+            "system": self._system,
             "integrator": self._set_integrator,
             "analysis": self._analysis,
             "analyze": self._analyze,
@@ -218,6 +220,13 @@ class Supervisor:
         # Lagrange multipliers end the process in some versions of OpenSees.
         if kind == "Lagrange":
             command("Auto" if ModelCommands(self.log.given).chained() else "Transformation")
+        else:
+            command(kind, *arguments)
+
+    def _system(self, command: Wrapper, kind: str, *arguments: Any) -> None:
+        # Every run repeats the gravity analysis, and a band can take seconds over it.
+        if kind.startswith("Band") and len(ops.getNodeTags()) > BANDED:
+            command("UmfPack")
         else:
             command(kind, *arguments)
 
@@ -278,7 +287,7 @@ class Supervisor:
         rows = [[*ops.nodeReaction(node), 0.0, 0.0][:axes] for node in ops.getNodeTags()]
         forces = np.abs(np.sum(rows, axis=0))
         weight = forces[up - 1] if up else 0.0
-        return bool(forces.sum() - weight > LATERAL * weight)
+        return bool(forces.sum() - weight > _LATERAL * weight)
 
     def _find_axes(self) -> None:
         if nodes := ops.getNodeTags():

@@ -10,7 +10,7 @@ from sidesway.runs.job import Recipe
 
 # Nodes beyond which a sparse solver beats a banded one, and a profile one. A leaning column that
 # is only tied on is numbered last, so the band can be as wide as the matrix.
-_BANDED, _PROFILE = 100, 1000
+BANDED, _PROFILE = 100, 1000
 _UNBALANCE = 1e-3  # of the weight
 _SPLIT, _DEPTH = 4, 3  # a failed step is cut in four, at most three times over
 
@@ -53,7 +53,7 @@ class Solver:
         self.rescued = 0
         self._handler = handler(commands, simplest=recipe != "careful")
         nodes = len(ops.getNodeTags())
-        self._general = "UmfPack" if nodes > _BANDED else "BandGeneral"
+        self._general = "UmfPack" if nodes > BANDED else "BandGeneral"
         symmetric = recipe != "careful" and nodes <= _PROFILE
         self._system = self._current = "ProfileSPD" if symmetric else self._general
         by_increment = ("NormDispIncr", 1e-8 * metre)
