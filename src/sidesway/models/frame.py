@@ -1,6 +1,5 @@
 """A planar frame of elastic members with a rotational hinge at each end. SI units."""
 
-import dataclasses
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Annotated, Literal, Self
@@ -8,13 +7,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from sidesway.errors import InputError, suggest
-from sidesway.models.hinges import Hinge, PanelZone, panel_zone
+from sidesway.models.hinges import PanelZone, panel_zone
+from sidesway.models.keys import Lengths
 from sidesway.models.member import Member
-from sidesway.models.sections import AnySection, Placement, Properties, SteelSection
+from sidesway.models.sections import AnySection, Placement, Properties, SteelSection, factored
 from sidesway.schema import Count, Fraction, NonNegative, Positive, Table
 from sidesway.units import G
 
-Lengths = Annotated[tuple[Positive, ...], Field(min_length=1)]
 Layout = tuple[str | tuple[str, ...], ...]  # a row a storey: one section for all, or one a member
 
 _PANEL_HARDENING = 0.03  # the stiffness beyond 4γy, over the elastic one
@@ -145,18 +144,8 @@ class Frame(Table):
 
     def _properties(self, name: str, placement: Placement) -> Properties:
         given = self.sections[name].properties(placement)
-        reverse = given.reverse and self._factored(given.reverse)
-        return given._replace(hinge=self._factored(given.hinge), reverse=reverse)
-
-    def _factored(self, hinge: Hinge) -> Hinge:
-        return dataclasses.replace(
-            hinge,
-            yield_moment=hinge.yield_moment * self.strength_factor,
-            cap_ratio=1 + (hinge.cap_ratio - 1) * self.hardening_factor,
-            plastic_rotation=hinge.plastic_rotation * self.ductility_factor,
-            post_capping_rotation=hinge.post_capping_rotation * self.ductility_factor,
-            deterioration=hinge.deterioration and hinge.deterioration * self.deterioration_factor,
-        )
+        reverse = given.reverse and factored(given.reverse, self)
+        return given._replace(hinge=factored(given.hinge, self), reverse=reverse)
 
     def share(self, line: int) -> float:
         """Of a floor's mass and load on one column line, by tributary width."""

@@ -3,17 +3,15 @@
 import dataclasses
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from sidesway.models import hinges, shapes
 from sidesway.models.hinges import BarLayer, Hinge
+from sidesway.models.keys import CapRatio, OneOrEach, Unloading
 from sidesway.models.spring import Hysteresis
 from sidesway.schema import Count, Fraction, NonNegative, Positive, Table
-
-CapRatio = Annotated[float, Field(gt=1, le=3)]
-Unloading = Annotated[float, Field(ge=0, le=0.6)]
 
 # The middle of what AISC 358 allows: a cut 0.75·d long that starts 0.625·bf from the column.
 _CUT_START, _CUT_LENGTH = 0.625, 0.75
@@ -41,6 +39,28 @@ class Properties(NamedTuple):
     inertia: float
     hinge: Hinge  # with the bottom of a beam, or the right of a column, in tension
     reverse: Hinge | None = None  # the other way, if that differs
+
+
+class HingeFactors(Protocol):
+    @property
+    def strength_factor(self) -> float: ...
+    @property
+    def hardening_factor(self) -> float: ...
+    @property
+    def ductility_factor(self) -> float: ...
+    @property
+    def deterioration_factor(self) -> float: ...
+
+
+def factored(hinge: Hinge, by: HingeFactors) -> Hinge:
+    return dataclasses.replace(
+        hinge,
+        yield_moment=hinge.yield_moment * by.strength_factor,
+        cap_ratio=1 + (hinge.cap_ratio - 1) * by.hardening_factor,
+        plastic_rotation=hinge.plastic_rotation * by.ductility_factor,
+        post_capping_rotation=hinge.post_capping_rotation * by.ductility_factor,
+        deterioration=hinge.deterioration and hinge.deterioration * by.deterioration_factor,
+    )
 
 
 class Section(Table):
@@ -97,13 +117,19 @@ class _DerivedSection(Table):
     offset: NonNegative | None = None
     width: NonNegative = 0.0
     shear_span: Positive | None = None  # m, from a hinge to the point of inflection
+    # Factors on this section's hinges alone, on top of the frame's.
+    strength_factor: Positive = 1.0
+    hardening_factor: Positive = 1.0
+    ductility_factor: Positive = 1.0
+    deterioration_factor: Positive = 1.0
 
     def hinge_offset(self, to_face: float) -> float:
         return self.offset or 0.0
 
     def _overridden(self, hinge: Hinge) -> Hinge:
         given = {key: getattr(self, key) for key in _OF_A_HINGE}
-        return dataclasses.replace(hinge, **{k: v for k, v in given.items() if v is not None})
+        hinge = dataclasses.replace(hinge, **{k: v for k, v in given.items() if v is not None})
+        return factored(hinge, self)
 
     def _changed(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) != type(self).model_fields[key].default]
@@ -187,7 +213,7 @@ class ConcreteSection(_DerivedSection):
     fy: Positive  # Pa, expected, of the longitudinal bars
     # In each layer, from the top of a beam or the left of a column. Layers are evenly spaced.
     bars: Annotated[tuple[Count, ...], Field(min_length=2)]
-    bar_diameter: tuple[Positive, ...]  # one for all, or one a layer
+    bar_diameter: OneOrEach[Positive]  # one for all, or one a layer
     tie_diameter: Positive
     tie_spacing: Positive  # in the hinge
     tie_legs: Count = 2  # in the plane of the frame
@@ -196,11 +222,6 @@ class ConcreteSection(_DerivedSection):
     modulus: Positive | None = None
     hysteresis: Hysteresis = "imk-peak-oriented"
 
-    @field_validator("bar_diameter", mode="before")
-    @classmethod
-    def _listed(cls, given: Any) -> Any:
-        return given if isinstance(given, list | tuple) else [given]
-
     @field_validator("fc", "fy")
     @classmethod
     def _stress(cls, stress: float) -> float:
@@ -208,10 +229,10 @@ class ConcreteSection(_DerivedSection):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if len(self.bar_diameter) not in (1, len(self.bars)):
+        if len(self._diameters) != len(self.bars):
             raise ValueError(
-                f"bar_diameter has {len(self.bar_diameter)} entries for {len(self.bars)} layers of "
-                "bars. Give one for all, or one a layer."
+                f"bar_diameter has {len(self._diameters)} entries for {len(self.bars)} layers of "
+                "bars. Give one number for all, or one a layer."
             )
         if max(self.depth, self.breadth) > 20 or self.tie_spacing > 2:
             raise ValueError("depth, breadth or tie_spacing is too large. Give them in metres.")
@@ -228,11 +249,12 @@ class ConcreteSection(_DerivedSection):
 
     @property
     def _diameters(self) -> tuple[float, ...]:
-        return self.bar_diameter * (len(self.bars) // len(self.bar_diameter))
+        given = self.bar_diameter
+        return given if isinstance(given, tuple) else (given,) * len(self.bars)
 
     @property
     def _symmetric(self) -> bool:
-        return self.bars == self.bars[::-1] and self.bar_diameter == self.bar_diameter[::-1]
+        return self.bars == self.bars[::-1] and self._diameters == self._diameters[::-1]
 
     def layers(self) -> list[BarLayer]:
         """With depths from the top of a beam."""

@@ -3,10 +3,9 @@
 import math
 from typing import Any, Literal, Self
 
-from pydantic import ValidationError, field_validator, model_validator
+from pydantic import model_validator
 
-from sidesway.models.frame import Lengths
-from sidesway.models.sections import CapRatio, Unloading
+from sidesway.models.keys import CapRatio, Lengths, OneOrEach, Unloading
 from sidesway.models.spring import NO_DETERIORATION, Hysteresis, Spring
 from sidesway.schema import Fraction, NonNegative, Positive, Table
 from sidesway.units import G
@@ -22,19 +21,19 @@ class Stick(Table):
 
     kind: Literal["stick"] = "stick"
     storeys: Lengths  # heights, m
-    masses: Positive | tuple[Positive, ...]  # kg a floor
-    loads: NonNegative | tuple[NonNegative, ...] | None = None  # N a floor; by default its weight
-    stiffnesses: Positive | tuple[Positive, ...] | None = None  # N/m, without P-Delta
+    masses: OneOrEach[Positive]  # kg a floor
+    loads: OneOrEach[NonNegative] | None = None  # N a floor; by default its weight
+    stiffnesses: OneOrEach[Positive] | None = None  # N/m, without P-Delta
     period: Positive | None = None  # s, without P-Delta; in place of stiffnesses
-    strengths: Positive | tuple[Positive, ...] | None = None  # N, at yield
+    strengths: OneOrEach[Positive] | None = None  # N, at yield
     yield_g: Positive | None = None  # base shear at yield over the weight; in place of strengths
     hysteresis: Hysteresis = "imk-peak-oriented"
-    cap_ratio: CapRatio | tuple[CapRatio, ...] = 1.1
-    plastic_drift: Positive | tuple[Positive, ...] = 0.03  # from yield to the peak
-    post_capping_drift: Positive | tuple[Positive, ...] = 0.10  # from the peak to zero shear
-    ultimate_drift: Positive | tuple[Positive, ...] = 0.4
-    residual: Fraction | tuple[Fraction, ...] = 0.0
-    deterioration: Positive | tuple[Positive, ...] | None = None  # Λ, as a drift
+    cap_ratio: OneOrEach[CapRatio] = 1.1
+    plastic_drift: OneOrEach[Positive] = 0.03  # from yield to the peak
+    post_capping_drift: OneOrEach[Positive] = 0.10  # from the peak to zero shear
+    ultimate_drift: OneOrEach[Positive] = 0.4
+    residual: OneOrEach[Fraction] = 0.0
+    deterioration: OneOrEach[Positive] | None = None  # Λ, as a drift
     pinching: tuple[Fraction, Fraction] = (0.5, 0.5)
     unloading: Unloading = 0.2
     damping: Fraction = 0.05  # in every mode
@@ -44,18 +43,6 @@ class Stick(Table):
     hardening_factor: Positive = 1.0  # on cap_ratio - 1
     ductility_factor: Positive = 1.0  # on the plastic and post-capping drifts
     deterioration_factor: Positive = 1.0
-
-    @field_validator(*_BY_STOREY, mode="wrap")
-    @classmethod
-    def _one_fault(cls, given: Any, validate: Any) -> Any:
-        """Of the faults as a number and as a list, tell only that of the form that was given."""
-        try:
-            return validate(given)
-        except ValidationError as error:
-            listed = isinstance(given, list | tuple)
-            fault = error.errors()[-1 if listed else 0]
-            wanted = fault["msg"].removeprefix("Input ")
-            raise ValueError(f"{wanted}; found {fault['input']!r:.60}.") from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -2,17 +2,28 @@
 
 import itertools
 import math
+import warnings
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from sidesway.errors import InputError, suggest
-from sidesway.models import Model, Script
+from sidesway.errors import InputError, SideswayWarning, suggest
+from sidesway.models import Frame, Model, Script
+from sidesway.models.extrapolation import range_warnings
 from sidesway.schema import Count, Positive, Table
 from sidesway.units import FloatArray
 
 Value = bool | int | float | str
+
+# A section's keys that follow from its shape or bars, and the factor on each.
+_FACTORS = {
+    "yield_moment": "strength_factor",
+    "cap_ratio": "hardening_factor",
+    "plastic_rotation": "ductility_factor",
+    "post_capping_rotation": "ductility_factor",
+    "deterioration": "deterioration_factor",
+}
 
 
 class Parameter(Table):
@@ -101,10 +112,12 @@ class Vary(Table):
         described = model.model_dump(mode="json")
         paths = {name: _path(name, model, described) for name in self.parameters}
         rows = (dict(zip(paths, row, strict=True)) for row in self._rows(described, paths))
-        return [
+        variants = [
             (values, with_parameters(model, values, f"[vary] variant {number}, {values}"))
             for number, values in enumerate(rows, 1)
         ]
+        _warn_of_variants(model, [variant for _, variant in variants])
+        return variants
 
     def _rows(
         self, described: dict[str, Any], paths: dict[str, list[Any]]
@@ -114,14 +127,17 @@ class Vary(Table):
         columns = []
         for (name, given), share in zip(self.parameters.items(), self._shares().T, strict=True):
             nominal = _follow(described, paths[name])
+            if isinstance(nominal, list) and nominal and nominal.count(nominal[0]) == len(nominal):
+                nominal = nominal[0]
             if (
                 given.beta
                 and not given.median
                 and not (isinstance(nominal, float | int) and nominal > 0)
             ):
-                raise InputError(
-                    f"[vary] {name} has no positive value in the model. Give its median."
-                )
+                factor = _FACTORS.get(paths[name][-1]) if paths[name][0] == "sections" else None
+                other = f", or vary the section's {factor}" if factor else ""
+                what = "no one value" if isinstance(nominal, list) else "no positive value"
+                raise InputError(f"[vary] {name} has {what} in the model. Give its median{other}.")
             columns.append(given.at(share, nominal))
         return list(zip(*columns, strict=True))
 
@@ -169,12 +185,31 @@ def _power(symmetric: FloatArray, exponent: float) -> FloatArray:
 def with_parameters(model: Model, values: dict[str, Value], place: object) -> Model:
     described = model.model_dump(mode="json", exclude_unset=True)
     whole = model.model_dump(mode="json")
-    for name, value in values.items():
-        *way, last = _path(name, model, whole)
-        if way:
-            described[way[0]] = whole[way[0]]
-        _follow(described, way)[last] = value
+    paths = {name: _path(name, model, whole) for name in values}
+    for name in sorted(values, key=lambda name: len(paths[name])):  # "bays" before "bays.2"
+        *way, last = paths[name]
+        old, value = _follow(whole, paths[name]), values[name]
+        every = isinstance(old, list) and not isinstance(model, Script)
+        _follow(whole, way)[last] = [value] * len(old) if every else value
+        described[paths[name][0]] = whole[paths[name][0]]
     return type(model).parse(described, place)
+
+
+def _warn_of_variants(model: Model, variants: list[Model]) -> None:
+    """Of what the model's own warnings do not already say."""
+
+    def notes(frame: Model) -> list[str]:
+        return [*frame.unused, *range_warnings(frame)] if isinstance(frame, Frame) else []
+
+    said = set(notes(model))
+    new = [[note for note in notes(variant) if note not in said] for variant in variants]
+    if numbers := [number for number, own in enumerate(new, 1) if own]:
+        warnings.warn(
+            f"{len(numbers)} of the {len(variants)} variants have warnings of their own. "
+            f"The first is variant {numbers[0]}: {new[numbers[0] - 1][0]}",
+            SideswayWarning,
+            stacklevel=1,
+        )
 
 
 def _leaves(table: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
