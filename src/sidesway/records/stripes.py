@@ -2,11 +2,12 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from sidesway.errors import InputError, SideswayWarning
+from sidesway.records.lists.entry import WholeList
 from sidesway.records.record import Motion
 
 Scales = dict[str, float]  # by motion
@@ -16,13 +17,18 @@ _HIGHEST_LEVEL = 25.0
 
 
 def listed_stripes(
-    motions: Iterable[Motion], recorded: Mapping[str, float], levels: Sequence[float] = ()
+    motions: Collection[Motion], recorded: Mapping[str, float], levels: Sequence[float], named: bool
 ) -> dict[float, Scales]:
     """The scale factor of each motion at each level; empty if no list gives stripes.
 
     `recorded` is each motion's intensity as recorded. `levels`, if any, are the stripes'
     intensities. A motion without a factor of its own is scaled to its stripe's level.
+    A list without stripes is one stripe, but takes `levels` only if the study `named` it.
     """
+    labels = {label for motion in motions for label in motion.horizontal[0].stripes}
+    unstriped = all(isinstance(label, WholeList) for label in labels)
+    if levels and unstriped and not (named and len(levels) == len(labels)):
+        return {}
     stripes = _stripes(motions)
     means = {
         label: float(np.exp(np.mean(np.log([recorded[n] * s for n, s in given.items()]))))
@@ -81,7 +87,7 @@ def _stripes(motions: Iterable[Motion]) -> dict[float | str, dict[str, float | N
 def _given_levels(
     labels: list[float | str], means: Mapping[float | str, float], levels: Sequence[float]
 ) -> dict[float | str, float]:
-    if not labels or set(levels) <= set(labels):
+    if set(levels) <= set(labels):
         return {label: float(label) for label in labels if label in levels}
     if len(levels) != len(labels):
         raise InputError(

@@ -10,7 +10,7 @@ from sidesway.errors import InputError, SideswayWarning
 from sidesway.files.acceleration import unit_factor
 from sidesway.records.directions import from_name, orientation
 from sidesway.records.formats.channel import Channel
-from sidesway.records.lists.entry import SAME_ROW, Entry
+from sidesway.records.lists.entry import SAME_ROW, Entry, WholeList
 from sidesway.records.naming import stem
 
 
@@ -63,7 +63,7 @@ def stripes_of(entries: list[Entry]) -> dict[float | str, float | None]:
     for entry in entries:
         if entry.stripe is None and entry.scale is None:
             continue
-        stripe = str(entry.source) if entry.stripe is None else entry.stripe
+        stripe = WholeList(entry.source) if entry.stripe is None else entry.stripe
         if stripes.setdefault(stripe, entry.scale) != entry.scale:
             _warn(
                 f'{entry.place}: "{entry.name}" is listed again in one stripe, with another scale '

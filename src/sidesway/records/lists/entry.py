@@ -13,6 +13,10 @@ from sidesway.records.naming import stem
 SAME_ROW = "\0"  # starts the pair of files that share a row, before the name of the first
 
 
+class WholeList(str):
+    """The stripe of a list that has scale factors but no stripes, named after its file."""
+
+
 @dataclass(frozen=True)
 class Entry:
     """None and "" mean that the list does not say."""

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -48,6 +49,8 @@ def search_results(data: bytes, source: PurePosixPath, files: FileIndex) -> Reco
                 facts = _properties(row)
                 known: dict[str, Any] = {"scale": facts.pop("scale", None), "direction": direction}
                 entries.append(Entry(row[title], path, source, number, properties=facts, **known))
+    if all(entry.scale == 1 for entry in entries):  # the search did not scale them
+        entries = [replace(entry, scale=None) for entry in entries]
     return RecordList(entries, "")
 
 
