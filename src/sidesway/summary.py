@@ -18,6 +18,8 @@ class CollapseRule(TypedDict):
     rule: str  # the one that was applied
     drift_limit: float
     slope: float
+    max_drift: NotRequired[float | None]
+    limits: NotRequired[list[dict[str, Any]]]
 
 
 class RunCounts(TypedDict):
@@ -36,6 +38,7 @@ class FragilitySummary(TypedDict):
     beta_interval: Interval
     median_bounds: Interval
     confidence: float
+    caveat: NotRequired[str]
 
 
 class ClosedForm(TypedDict):
@@ -81,12 +84,20 @@ class LimitState(BriefFit):
     drift: float
 
 
+class CollapseReasons(TypedDict):
+    by_reason: dict[str, int]
+    annual_rate: float | None
+    annual_rate_energy_only: float | None  # with every other collapse left out, as if undecided
+    reason: str | None  # why that is None
+
+
 class Conclusions(TypedDict):
     """What follows from the runs. The sections with no type of their own are in docs/study.md."""
 
     fragility: FragilitySummary
     risk: RiskSummary
     runs: RunCounts
+    collapses: NotRequired[CollapseReasons]  # not in results of the first release
     rules: NotRequired[dict[str, RuleFit]]
     limit_states: NotRequired[list[LimitState]]
     descriptors: NotRequired[dict[str, Any]]
@@ -111,3 +122,16 @@ class StudySummary(Conclusions):
     collapse: CollapseRule
     selection: NotRequired[list[Any]]
     warnings: list[str]
+
+
+def by_reason(summary: StudySummary) -> str:
+    """The count of collapses for each reason, in words."""
+    counts = summary["collapses"]["by_reason"] if "collapses" in summary else {}
+    return ", ".join(f"{count:,} {reason}" for reason, count in counts.items())
+
+
+def not_by_energy(summary: StudySummary) -> int:
+    """In a study under the energy rule, the collapses that something else decided."""
+    if "collapses" not in summary or summary["collapse"]["rule"] != "energy":
+        return 0
+    return sum(n for reason, n in summary["collapses"]["by_reason"].items() if reason != "energy")

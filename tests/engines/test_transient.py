@@ -164,7 +164,7 @@ def test_a_frame_thrown_beyond_its_geometry_without_falling_is_unresolved(shake)
     assert (run.outcome, run.reason) == ("unresolved", "geometry")
 
 
-def test_a_solver_that_gives_out_is_neither_a_collapse_nor_a_survival(shake):
+def test_a_solution_that_overflows_is_neither_a_collapse_nor_a_survival(shake):
     absurd = Record("overflow", 0.01, np.r_[np.full(20, 0.01), 1e300, np.zeros(20)])
     run = shake(portal(), absurd, **EXACT).summary
     assert (run.outcome, run.reason) == ("unresolved", "solver")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from frames import HAZARD, OSCILLATOR
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 from small_studies import run
 
 from sidesway import proxy
@@ -165,19 +165,37 @@ def test_without_gravity_effects_the_drift_rule_stands_in_and_says_so(tmp_path):
     assert any("never meet the energy rule" in warning for warning in results.summary["warnings"])
 
 
-@pytest.mark.parametrize(
-    ("method", "within"), [("adaptive", 0.15), ("e2sa", 0.6), ("three-stripe", 0.6)]
-)
-def test_sixty_runs_come_near_the_full_ida(tmp_path, ida, method, within):
-    results = run(
-        study(
-            tmp_path, f'[analysis]\nmethod = "{method}"\n[proxy]\nstrength = 1.3\n{KERNEL}{HAZARD}'
-        )
-    )
+def sixty_runs(folder, method):
+    tables = f'[analysis]\nmethod = "{method}"\n[proxy]\nstrength = 1.3\n{KERNEL}{HAZARD}'
+    results = run(study(folder, tables))
     assert len(results.runs) == 60
-    assert results.summary["risk"]["annual_rate"] == pytest.approx(
-        ida.summary["risk"]["annual_rate"], rel=within
-    )
+    assert "lower half" in results.summary["fragility"]["caveat"]
+    assert "lower half" in results.figure("fragility").caption
+    return results
+
+
+def test_the_adaptive_method_comes_near_the_full_ida(tmp_path, ida):
+    rate = sixty_runs(tmp_path, "adaptive").summary["risk"]["annual_rate"]
+    assert rate == pytest.approx(ida.summary["risk"]["annual_rate"], rel=0.15)
+
+
+@pytest.mark.parametrize("method", ["e2sa", "three-stripe"])
+def test_a_few_stripes_give_the_fit_that_the_full_idas_capacities_foretell(tmp_path, ida, method):
+    results = sixty_runs(tmp_path, method)
+    runs = results.runs.merge(ida.table("capacities"), on="record")
+    fell = runs["outcome"] == "collapsed"
+    assert not fell[runs["im"] < runs["lower"]].any()
+    assert fell[runs["im"] > runs["upper"]].mean() > 0.9  # but for structural resurrection
+
+    def misfit(logs):
+        z = (np.log(runs["im"]) - logs[0]) / np.exp(logs[1])
+        prior = (logs[1] - np.log(results.summary["plan"]["guess_beta"])) / 0.25
+        return prior**2 / 2 - stats.norm.logcdf(np.where(fell, z, -z)).sum()
+
+    best = np.exp(optimize.minimize(misfit, [0.0, -1.0]).x)
+    assert (results.fragility.median, results.fragility.beta) == pytest.approx(best, rel=1e-3)
+    low, high = results.summary["risk"]["annual_rate_interval"]
+    assert low < ida.summary["risk"]["annual_rate"] < high < 4 * low
 
 
 def test_3r_decides_as_the_full_ida_does(tmp_path, ida):

@@ -24,6 +24,7 @@ class Evidence:
     rule: str  # the one that was applied
     drift_limit: float
     slope: float
+    compare_rules: bool  # the study sets a limit of another rule than its own
     limit_states: Sequence[float]
     confidence: float
     beta_u: float

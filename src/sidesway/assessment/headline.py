@@ -61,7 +61,7 @@ def brief(hazard: Hazard | None, fitted: Fit) -> BriefFit:
 
 def fragility_section(evidence: Evidence, main: Headline) -> FragilitySummary:
     estimate, level = main.estimate, evidence.confidence
-    return {
+    section: FragilitySummary = {
         "median": main.curve.median if main.curve else None,
         "beta": main.curve.beta if main.curve else None,
         "reason": estimate.fit.reason,
@@ -70,6 +70,9 @@ def fragility_section(evidence: Evidence, main: Headline) -> FragilitySummary:
         "median_bounds": estimate.fit.median_bounds,
         "confidence": level,
     }
+    if evidence.method.caveat:
+        section["caveat"] = evidence.method.caveat
+    return section
 
 
 def risk_section(evidence: Evidence, main: Headline) -> RiskSummary:
@@ -101,7 +104,7 @@ def risk_section(evidence: Evidence, main: Headline) -> RiskSummary:
         section["verdict"] = _verdict([rate, *(interval or ()), *ways], evidence.target_rate)
     if evidence.beta_u or hazard.beta_h:
         section["epistemic"] = risk.epistemic_monte_carlo(
-            hazard, curve, evidence.beta_u, seed=evidence.seed
+            hazard, curve, evidence.beta_u, seed=evidence.seed, level=evidence.confidence
         )
     try:
         line, closed, ratio = risk.closed_form(hazard, curve)

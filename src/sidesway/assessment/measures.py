@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sidesway import fragility
 from sidesway.assessment.evidence import Evidence
 from sidesway.assessment.headline import rate_of
 from sidesway.errors import InputError
@@ -32,7 +33,8 @@ def empirical_section(evidence: Evidence, capacities: pd.DataFrame) -> dict[str,
     return {"annual_rate": rate, "ks_distance": test.distance, "ks_p_value": test.p_value}
 
 
-def epsilon_section(evidence: Evidence, capacities: pd.DataFrame) -> dict[str, Any]:
+def epsilon_section(evidence: Evidence) -> dict[str, Any]:
+    capacities = fragility.capacities(evidence.runs)
     assert evidence.target_epsilon is not None
     motions = [evidence.motions[name] for name in capacities["record"]]
     bounds = capacities["lower"], capacities["upper"]

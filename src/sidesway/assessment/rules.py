@@ -26,7 +26,8 @@ def _limits(evidence: Evidence) -> dict[str, dict[str, Any]]:
     if evidence.rule == "drift":
         rules = {"drift": {}, "slope": rules["slope"]}
     runs = evidence.runs.groupby("record")["im"]
-    if (runs.min() > 0.2 * runs.max()).any():  # no elastic run to take the first slope from
+    # The slope rule needs curves, each with an elastic run to take the first slope from.
+    if not evidence.method.traces_curves or (runs.min() > 0.2 * runs.max()).any():
         del rules["slope"]
     return rules
 

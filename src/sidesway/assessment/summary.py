@@ -20,11 +20,12 @@ from sidesway.assessment.headline import (
     headline,
     risk_section,
 )
+from sidesway.assessment.reasons import reasons_section
 from sidesway.errors import InputError, SideswayWarning
 from sidesway.fragility import fit_demand
 from sidesway.fragility.efficiency import scaling_bias
 from sidesway.outcome import Outcome
-from sidesway.summary import Conclusions, RunCounts
+from sidesway.summary import Conclusions, LimitState, RunCounts
 
 Tables = dict[str, pd.DataFrame]
 
@@ -43,14 +44,22 @@ def assess(evidence: Evidence) -> tuple[Conclusions, Tables]:
     tables = _curves(evidence, main)
     if evidence.conclusion is not None:
         _of_plan(evidence, summary)
+    summary["collapses"] = reasons_section(evidence, main.curve, summary["risk"]["annual_rate"])
+    decided = counts["survived"] + counts["collapsed"]
     if evidence.variants:
         tables["variants"] = _variants(evidence)
     elif not evidence.method.staged:
         summary["scaling_bias"] = vars(scaling_bias(runs))
-        if evidence.method.traces_curves and counts["survived"] + counts["collapsed"]:
+        if evidence.method.traces_curves and decided:
             _of_ida(evidence, main, summary, tables)
         if evidence.method.fits_demand:
-            _of_drifts(evidence, summary, tables)
+            _of_demand(evidence, summary, tables)
+    if evidence.compare_rules and evidence.method.fits_demand and decided:
+        summary["rules"] = summary.get("rules") or rules.rules_section(evidence)
+    if evidence.limit_states or "demand" in summary:
+        summary["limit_states"] = _limit_states(evidence)
+    if evidence.target_epsilon is not None:
+        summary["epsilon"] = _or_why(lambda: measures.epsilon_section(evidence))
     if evidence.mce and (curve := main.curve):
         summary["collapse_margin"] = _or_why(lambda: measures.margin_section(evidence, curve))
     for caution in diagnostics(evidence, summary, tables.get("capacities")):
@@ -143,18 +152,16 @@ def _of_ida(evidence: Evidence, main: Headline, summary: Conclusions, tables: Ta
     if main.curve:
         tables["dispersion"] = measures.dispersion_table(evidence, capacities)
         summary["empirical"] = _or_why(lambda: measures.empirical_section(evidence, capacities))
-    if evidence.target_epsilon is not None:
-        summary["epsilon"] = _or_why(lambda: measures.epsilon_section(evidence, capacities))
 
 
-def _of_drifts(evidence: Evidence, summary: Conclusions, tables: Tables) -> None:
-    summary["limit_states"] = [
-        {
-            "drift": drift,
-            **brief(evidence.hazard, fit(evidence, evidence.runs, drift_limit=drift).fit),
-        }
-        for drift in sorted(evidence.limit_states)
-    ]
+def _limit_states(evidence: Evidence) -> list[LimitState]:
+    fits = {
+        drift: fit(evidence, evidence.runs, drift_limit=drift) for drift in evidence.limit_states
+    }
+    return [{"drift": drift, **brief(evidence.hazard, fits[drift].fit)} for drift in sorted(fits)]
+
+
+def _of_demand(evidence: Evidence, summary: Conclusions, tables: Tables) -> None:
     try:
         model = fit_demand(evidence.runs, evidence.method.runs_are)
     except InputError as error:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sidesway.study.progress import describe, duration
-from sidesway.summary import Interval, StudySummary
+from sidesway.summary import Interval, StudySummary, by_reason, not_by_energy
 
 Line = tuple[str, str | None]
 
@@ -21,6 +21,7 @@ def answer(summary: StudySummary) -> Iterator[Line]:
     level, unit = fitted["confidence"], f", {measure['unit']}" if measure["unit"] else ""
     yield "first period", f"{summary['period']:.3f} s"
     yield "runs", f"{describe(summary)}; {summary['collapse']['rule']} rule"
+    yield "collapses", by_reason(summary)
     if "verdict" in summary:
         yield from _verdict(summary)
         return
@@ -30,6 +31,7 @@ def answer(summary: StudySummary) -> Iterator[Line]:
     yield "measure", measure["label"] + unit
     yield "median", _with_interval(fitted["median"], fitted["median_interval"], level, ".3g")
     yield "dispersion", _with_interval(fitted["beta"], fitted["beta_interval"], level, ".3f")
+    yield "note", fitted.get("caveat")
     if risk["annual_rate"] is None or risk["probability_50yr"] is None:
         yield "annual rate", f"none. {risk['reason']}"
         return
@@ -41,6 +43,10 @@ def answer(summary: StudySummary) -> Iterator[Line]:
         rates = risk["annual_rate_as_survived"], risk["annual_rate_as_collapsed"]
         stood, fell = ("unknown" if rate is None else f"{rate:.2e}" for rate in rates)
         yield "", f"{stood} if the undecided runs survived, {fell} if they collapsed"
+    if others := not_by_energy(summary):
+        alone = summary["collapses"]["annual_rate_energy_only"]
+        rate = "no rate" if alone is None else f"{alone:.2e}"
+        yield "", f"{rate} without the {others} collapses that the energy rule did not decide"
     yield "in 50 years", f"{100 * risk['probability_50yr']:.3g}%"
     if "verdict" in risk:
         yield "target", f"{risk['verdict']} {risk['target_rate']:.2e} a year"
@@ -81,6 +87,8 @@ def findings(checked: dict[str, Any]) -> Iterator[Line]:
         f"{trial['peak_drift']:.1%} drift, energy residual {trial['energy_residual']:.1e}",
     )
     yield "collapse rule", checked["rule"]
+    why = f", since {checked['engine_reason']}" if checked["engine_reason"] else ""
+    yield "engine", checked["engine"] + why
     yield "solver recipe", checked["recipe"]
     yield "records", f"{checked['records']}, scaled by {checked['intensity']}"
     yield "variants", str(checked["variants"]) if checked["variants"] > 1 else None

@@ -38,7 +38,9 @@ class Engine(ABC):
     label: ClassVar[str]  # wherever its results are shown
     is_reference: ClassVar[bool] = False  # the figures of any other engine carry its label
     ignores: ClassVar[frozenset[str]] = frozenset()  # settings that cannot change its results
-    run_seconds: ClassVar[float | None] = None  # a run's rough cost; None: as the trial shows
+    # OpenSees checks it in every study, and takes over the runs that it cannot solve.
+    audited: ClassVar[bool] = False
+    step_cost: ClassVar[float] = 1.0  # roughly, over that of OpenSees
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits

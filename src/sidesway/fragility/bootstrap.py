@@ -12,7 +12,6 @@ from sidesway.fragility.curves import Lognormal
 from sidesway.fragility.likelihood import BetaPrior, maximise
 from sidesway.units import FloatArray
 
-_FEWEST_RECORDS = 3
 _MOST_FAILURES = 0.05  # of the refits; with more, the data hardly show a rising curve
 _CELLS = 200_000  # solved at once
 _MOST_CELLS = 5_000_000  # a large data set gets fewer draws
@@ -43,7 +42,7 @@ def bootstrap(
     from scipy.sparse import csr_array
 
     n = data.copies.sum()
-    if n < _FEWEST_RECORDS or draws < 1:
+    if draws < 1:
         return None
     random = np.random.default_rng(seed)
     (lower, upper), bracket = np.unique(data[:2], axis=1, return_inverse=True)

@@ -18,6 +18,7 @@ from sidesway.fragility.fitting import (
     stripes_as_brackets,
 )
 from sidesway.fragility.likelihood import BetaPrior
+from sidesway.fragility.posterior import MOST_RECORDS, posterior
 from sidesway.fragility.runs import capacities, is_decided, judged
 from sidesway.outcome import Outcome
 from sidesway.units import FloatArray
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Method = Literal["ida", "stripes", "cloud"]
+
+_FEWEST_RECORDS = 3  # for an interval
 
 
 @dataclass(frozen=True)
@@ -119,13 +122,25 @@ def _of_outcomes(
     names, record = np.unique(runs["record"].to_numpy().astype(str), return_inverse=True)
     lower, upper = np.where(failed, 0.0, im), np.where(failed, im, np.inf)
     data = Observations(lower, upper, record, np.ones(names.size))
+    if draws and names.size <= MOST_RECORDS:  # a record's runs together bound its one capacity
+        brackets = capacities(runs.assign(outcome=np.where(failed, "collapsed", "survived")))
+        record = np.searchsorted(names, brackets["record"].to_numpy().astype(str))
+        data = Observations(
+            *checked_brackets(brackets["lower"], brackets["upper"]), record, data.copies
+        )
     return _estimate(fit_stripes(im, 1, failed, prior), data, prior, draws, seed)
 
 
 def _estimate(
     fit: Fit, data: Observations, prior: BetaPrior | None, draws: int, seed: int
 ) -> Estimate:
-    curves = bootstrap(fit.curve, data, prior, draws, seed) if fit.curve else None
+    curves, records = None, data.copies.sum()
+    if fit.curve and draws > 0 and _FEWEST_RECORDS <= records <= MOST_RECORDS:
+        # The variants of one record are no more than one sample of the records.
+        weights = (data.copies / np.bincount(data.record))[data.record]
+        curves = posterior(fit.curve, data.lower, data.upper, weights, prior, draws, seed)
+    elif fit.curve and records > MOST_RECORDS:
+        curves = bootstrap(fit.curve, data, prior, draws, seed)
     return Estimate(fit, fit, fit, 0, curves)
 
 

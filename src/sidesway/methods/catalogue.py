@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -20,6 +20,7 @@ from sidesway.methods.stripes import at_once
 from sidesway.methods.three_r import sweep
 from sidesway.schema import Count, NonNegative, Positive, Share, Table
 
+Records = Collection[str]  # their names
 Levels = Annotated[tuple[Positive, ...], Field(min_length=1)]
 
 
@@ -69,8 +70,21 @@ class Analysis(Table):
         """Plans that do not depend on one another."""
         raise NotImplementedError
 
-    def expected_runs(self, records: int) -> int:
+    def expected_runs(self, records: Records) -> int:
         raise NotImplementedError
+
+    @property
+    def uses_proxy(self) -> bool:
+        return False
+
+    @property
+    def has_elastic_runs(self) -> bool:
+        return False
+
+    @property
+    def stages(self) -> int:
+        """Shakings in one run."""
+        return 1
 
 
 class Ida(Analysis):
@@ -95,11 +109,19 @@ class Ida(Analysis):
                 max_runs=self.max_runs,
             )
 
-    def expected_runs(self, records: int) -> int:
+    def expected_runs(self, records: Records) -> int:
         bisections = max(math.log2(0.2 / self.tolerance), 0)
         return round(
-            records * min((5 if self.start else 2.5) + bisections + self.fill, self.max_runs)
+            len(records) * min((5 if self.start else 2.5) + bisections + self.fill, self.max_runs)
         )
+
+    @property
+    def uses_proxy(self) -> bool:
+        return not self.start
+
+    @property
+    def has_elastic_runs(self) -> bool:
+        return self.fill > 0
 
 
 class Stripes(Analysis):
@@ -125,16 +147,20 @@ class Stripes(Analysis):
     def _set(self, context: PlanContext, stripe: int) -> list[str]:
         if self.sets is None:
             return context.selected.get(self.levels[stripe], list(context.recorded))
-        names = []
         for pattern in self.sets[stripe]:
-            matches = [
-                name for name in context.recorded if name == pattern or fnmatchcase(name, pattern)
-            ]
-            names += matches or [context.known(pattern, "sets")]
-        return names
+            if not self._matching(context.recorded, [pattern]):
+                context.known(pattern, "sets")
+        return self._matching(context.recorded, self.sets[stripe])
 
-    def expected_runs(self, records: int) -> int:
-        return sum(map(len, self.sets)) if self.sets else records * len(self.levels)
+    @staticmethod
+    def _matching(records: Records, patterns: Collection[str]) -> list[str]:
+        matches = (n for each in patterns for n in records if n == each or fnmatchcase(n, each))
+        return list(dict.fromkeys(matches))
+
+    def expected_runs(self, records: Records) -> int:
+        if self.sets is None:
+            return len(records) * len(self.levels)
+        return sum(len(self._matching(records, patterns)) for patterns in self.sets)
 
 
 class Cloud(Analysis):
@@ -146,8 +172,8 @@ class Cloud(Analysis):
         ]
         yield at_once(context.within_limit(runs))
 
-    def expected_runs(self, records: int) -> int:
-        return records * len(self.scales)
+    def expected_runs(self, records: Records) -> int:
+        return len(records) * len(self.scales)
 
 
 class Sequence(Analysis):
@@ -175,8 +201,12 @@ class Sequence(Analysis):
             runs.append(Request(*first, then=tuple(rest)))
         yield at_once(runs)
 
-    def expected_runs(self, records: int) -> int:
-        return 1 if self.order else records
+    def expected_runs(self, records: Records) -> int:
+        return 1 if self.order else len(records)
+
+    @property
+    def stages(self) -> int:
+        return len(self.levels)
 
 
 class Guess(Table):
@@ -186,7 +216,6 @@ class Guess(Table):
 
 class FewStripes(Analysis):
     runs: Annotated[int, Field(ge=4)] = 60
-    ratio: Positive = 0.45  # N_H/N_L
     guess: Guess | None = None  # by default a fit to the proxy's capacities
 
     def _shared(self, context: PlanContext) -> dict[str, Any]:
@@ -198,23 +227,32 @@ class FewStripes(Analysis):
             "seed": context.seed,
         }
 
-    def expected_runs(self, records: int) -> int:
+    def expected_runs(self, records: Records) -> int:
         return self.runs
+
+    @property
+    def uses_proxy(self) -> bool:
+        return not self.guess
 
 
 class E2sa(FewStripes):
+    ratio: Positive = 0.45  # N_H/N_L
+
     def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
         assert context.hazard
         yield e2sa(context.recorded, context.hazard, ratio=self.ratio, **self._shared(context))
 
 
 class TwoStripes(FewStripes):
+    ratio: Positive = 1.0  # N_H/N_L
     stripes: ClassVar[int] = 2
 
     def plans(self, context: PlanContext) -> Iterator[Plan[Any]]:
         assert context.hazard
         shared = self._shared(context)
-        yield plain_stripes(context.recorded, context.hazard, stripes=self.stripes, **shared)
+        yield plain_stripes(
+            context.recorded, context.hazard, stripes=self.stripes, ratio=self.ratio, **shared
+        )
 
 
 class ThreeStripes(TwoStripes):
@@ -239,8 +277,12 @@ class ThreeR(Analysis):
             whole_set=self.whole_set,
         )
 
-    def expected_runs(self, records: int) -> int:
-        return (records if self.whole_set else 7) * (1 + len(self.sweep))
+    def expected_runs(self, records: Records) -> int:
+        return (len(records) if self.whole_set else 7) * (1 + len(self.sweep))
+
+    @property
+    def uses_proxy(self) -> bool:
+        return not self.whole_set
 
 
 class AdaptiveSampling(Analysis):
@@ -261,8 +303,12 @@ class AdaptiveSampling(Analysis):
             seed=context.seed,
         )
 
-    def expected_runs(self, records: int) -> int:
+    def expected_runs(self, records: Records) -> int:
         return self.runs or BUDGET
+
+    @property
+    def uses_proxy(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
@@ -277,6 +323,8 @@ class Method:
     needs_hazard: bool = False  # to place its runs
     shares_levels: bool = False  # its records are run at a few common intensities
     fits_demand: bool = False  # its runs cover the drifts short of collapse
+    fits_drifts: bool = True  # a fragility for a drift can be fitted to its runs
+    caveat: str = ""  # that goes wherever its fragility does
     staged: bool = False  # a run holds several shakings
     gives_verdict: bool = False  # on a target rate
     places_in_turn: bool = False  # each batch of runs by the outcomes of those before
@@ -291,6 +339,12 @@ class Method:
         """Whether the records' own intensities spread the runs out."""
         return self.runs_are == "cloud"
 
+
+_LOWER_HALF = (
+    "This method places its runs where the annual rate comes from, so its fragility is fitted to "
+    "the lower half of the curve. Use it for that rate only: for the median and the dispersion "
+    "themselves, run an IDA."
+)
 
 METHODS: dict[str, Method] = {
     "ida": Method(Ida, "Incremental dynamic analysis", "ida", fits_demand=True),
@@ -308,11 +362,16 @@ METHODS: dict[str, Method] = {
         E2sa,
         "Enhanced two-stripe analysis (E2SA)",
         needs_hazard=True,
+        caveat=_LOWER_HALF,
         shares_levels=True,
         places_in_turn=True,
     ),
-    "two-stripe": Method(TwoStripes, "Two stripes", needs_hazard=True, shares_levels=True),
-    "three-stripe": Method(ThreeStripes, "Three stripes", needs_hazard=True, shares_levels=True),
+    "two-stripe": Method(
+        TwoStripes, "Two stripes", caveat=_LOWER_HALF, needs_hazard=True, shares_levels=True
+    ),
+    "three-stripe": Method(
+        ThreeStripes, "Three stripes", caveat=_LOWER_HALF, needs_hazard=True, shares_levels=True
+    ),
     "3r": Method(
         ThreeR,
         "3R design check",
@@ -322,6 +381,12 @@ METHODS: dict[str, Method] = {
         gives_verdict=True,
     ),
     "adaptive": Method(
-        AdaptiveSampling, "Adaptive sampling", plot="runs", needs_hazard=True, places_in_turn=True
+        AdaptiveSampling,
+        "Adaptive sampling",
+        plot="runs",
+        fits_drifts=False,
+        caveat=_LOWER_HALF,
+        needs_hazard=True,
+        places_in_turn=True,
     ),
 }

@@ -58,11 +58,9 @@ def e2sa(
 
     `ratio` is N_H/N_L. Without a `guess`, it is fitted to the proxy's capacities.
     """
-    if not 0 < ratio < np.inf:
-        raise InputError(f"N_H/N_L must be above 0, as 0.45; found {ratio}.")
     ring = _RecordRing(records, proxy, ceiling, seed)
     first = _first_guess(guess, proxy)
-    high, low = _split(runs, [ratio, 1.0])
+    high, low = _split(runs, [_checked_ratio(ratio), 1.0])
     upper = yield ring.stripe(intensity_at_share(hazard, first, HIGH_SHARE), high)
     updated = _fit(upper, first.beta) if _any_decided(upper) else first
     lower = yield ring.stripe(intensity_at_share(hazard, updated, LOW_SHARE), low)
@@ -79,14 +77,18 @@ def plain_stripes(
     runs: int = 60,
     stripes: int = 2,
     seed: int = 0,
+    ratio: float = 1.0,
 ) -> Plan[StripeEstimate]:
-    """Equal stripes, all placed by the guess and run at once, from 70% to 35% of its rate."""
+    """Stripes that are all placed by the guess and run at once, from 70% to 35% of its rate.
+
+    `ratio` is N_H/N_L: the runs at the highest stripe over those at the lowest.
+    """
     if stripes < 2:
         raise InputError(f"A fragility needs at least 2 stripes; found {stripes}.")
     ring = _RecordRing(records, proxy, ceiling, seed)
     first = _first_guess(guess, proxy)
     levels = intensity_at_share(hazard, first, np.linspace(HIGH_SHARE, LOW_SHARE, stripes))
-    sizes = _split(runs, [1.0] * stripes)
+    sizes = _split(runs, np.geomspace(_checked_ratio(ratio), 1.0, stripes).tolist())
     wanted = [ring.stripe(im, size) for im, size in zip(levels, sizes, strict=True)]
     seen = iter((yield [request for stripe in wanted for request in stripe]))
     return _conclude([[next(seen) for _ in stripe] for stripe in wanted], first, hazard, ring)
@@ -156,6 +158,12 @@ def _first_guess(guess: Lognormal | None, proxy: Mapping[str, float] | None) -> 
         )
     beta = np.clip(logs.std(), 0.15, 0.8) if logs.size >= _FEWEST else USUAL_BETA
     return Lognormal(np.exp(logs.mean()), beta)
+
+
+def _checked_ratio(ratio: float) -> float:
+    if not 0 < ratio < np.inf:
+        raise InputError(f"N_H/N_L must be above 0, as 0.45; found {ratio}.")
+    return ratio
 
 
 def _split(runs: int, weights: Sequence[float]) -> list[int]:

@@ -58,6 +58,9 @@ class Comparison(Page):
             "hazard curve": (_curve(view) for view in views if view.results.hazard),
             "records": (tuple(sorted(view.results.records["record"])) for view in views),
             "collapse rule": (rule_of(view.summary) for view in views),
+            "whether they fit only the lower half of the fragility, so compare only their rates": (
+                view.method.caveat for view in views
+            ),
             "engine": (view.summary["engine"] for view in views),
             "confidence level": (view.confidence for view in views),
         }
@@ -96,7 +99,11 @@ class Comparison(Page):
             yield _rates(rated)
         by_measure: dict[Any, list[_Series]] = {}
         for place, (name, view) in enumerate(self._views.items()):
-            label = name + f" ({view.engine.name})" * bool(view.stamp)
+            label = (
+                name
+                + " (fitted to its lower half)" * bool(view.method.caveat)
+                + f" ({view.engine.name})" * bool(view.stamp)
+            )
             by_measure.setdefault(_measure(view), []).append((view, (label, *style(place))))
         for place, series in enumerate(by_measure.values(), 1):
             ending = f"_{place}" * (place > 1)

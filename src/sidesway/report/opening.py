@@ -15,7 +15,7 @@ from sidesway.report.wording import (
     span,
 )
 from sidesway.risk import probability
-from sidesway.summary import StudySummary
+from sidesway.summary import StudySummary, by_reason, not_by_energy
 
 _TONES = {"meets": "good", "safe": "good", "misses": "bad", "not safe": "bad"}
 _MOST_CAUTIONS = 20
@@ -49,11 +49,14 @@ def verdict_of(summary: StudySummary) -> str | None:
 
 def rule_of(summary: StudySummary) -> str:
     collapse = summary["collapse"]
-    return {
+    rule = {
         "energy": "energy: gravity's work exceeds the input energy",
         "drift": f"drift: a storey reaches {100 * collapse['drift_limit']:g}%",
         "slope": f"slope: the IDA curve falls to {100 * collapse['slope']:g}% of its first slope",
     }[collapse["rule"]]
+    if most := collapse.get("max_drift"):
+        rule += f"; or {100 * most:g}% drift"
+    return "; or ".join([rule, *(limit["name"] for limit in collapse.get("limits", ()))])
 
 
 def _verdict(view: View) -> str:
@@ -124,6 +127,8 @@ def _remarks(view: View) -> Iterator[str]:
         yield f"{'' if explained else none}{fitted['reason']}"
     elif view.varied:
         yield "These figures pool the runs of all variants."
+    elif view.method.caveat:
+        yield view.method.caveat
     yield from _ranges(view)
     if fitted["median"] is None:
         return
@@ -135,6 +140,16 @@ def _remarks(view: View) -> Iterator[str]:
             f"That is one collapse in {number(1 / risk['annual_rate'])} years on average. Hazard: "
             f"{view.hazard_label}. The intervals cover the sampling of records, not errors in the "
             "model or the hazard."
+        )
+    if (collapses := view.summary.get("collapses")) and (others := not_by_energy(view.summary)):
+        alone = collapses["annual_rate_energy_only"]
+        yield (
+            f"The energy rule did not decide {others:,} of the {runs['collapsed']:,} collapses. "
+            + (
+                f"Without those, the rate is {scientific(alone)}."
+                if alone
+                else f"{collapses['reason']}"
+            )
         )
     if undecided := runs["unresolved"] + runs["error"]:
         rates = risk["annual_rate_as_survived"], risk["annual_rate_as_collapsed"]
@@ -202,6 +217,7 @@ def _checks(view: View) -> Facts:
         "Checks",
         {
             "Survived, collapsed": f"{count(counts['survived'])}, {count(counts['collapsed'])}",
+            "Collapses by reason": by_reason(view.summary) or None,
             "Unresolved, in error": f"{count(counts['unresolved'])}, {count(counts['error'])}",
             "Scale factors": span([runs["scale"].min(), runs["scale"].max()]),
             "Energy residual, survivals": at_most(residual) if residual >= 0 else None,

@@ -17,7 +17,7 @@ class Spread(NamedTuple):
     mean: float
     median: float
     beta: float  # the standard deviation of its logarithm
-    interval: tuple[float, float]  # 5% to 95%
+    interval: tuple[float, float]  # 5% to 95%, unless another level was asked for
 
 
 def epistemic_closed_form(
@@ -33,14 +33,22 @@ def epistemic_closed_form(
 
 
 def epistemic_monte_carlo(
-    hazard: Hazard, fragility: Lognormal, beta_u: float, samples: int = 5000, seed: int = 0
+    hazard: Hazard,
+    fragility: Lognormal,
+    beta_u: float,
+    samples: int = 5000,
+    seed: int = 0,
+    level: float = 0.9,
 ) -> Spread:
-    """The same, with the exact integral at each point of a Latin hypercube."""
+    """The same, with the exact integral at each point of a Latin hypercube.
+
+    `level` is the share of the distribution that the interval holds.
+    """
     z = ndtri((np.arange(samples) + 0.5) / samples)
     medians = fragility.median * np.exp(beta_u * z)
     shuffled = np.random.default_rng(seed).permutation(z)
     factors = np.exp(hazard.beta_h * (shuffled - hazard.beta_h / 2))  # the curve is the mean one
     rates = factors * annual_rate(hazard, Lognormal(medians, fragility.beta))
-    low, median, high = np.quantile(rates, [0.05, 0.5, 0.95]).tolist()
+    low, median, high = np.quantile(rates, [(1 - level) / 2, 0.5, (1 + level) / 2]).tolist()
     beta = float(np.log(rates).std()) if rates.all() else np.inf
     return Spread(float(rates.mean()), median, beta, (low, high))

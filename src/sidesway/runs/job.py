@@ -1,10 +1,10 @@
 """A run is a pure function of a `Job`, and is named by the job's content hash."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, Self
 
 from sidesway.records.record import Motion
 from sidesway.runs.description import Description, content_hash, without_none
@@ -45,6 +45,16 @@ class Settings:
     history_step: float | None = None  # s
     max_drift: float | None = None  # a run that converges past it has collapsed, however it ends
     limits: tuple[Limit, ...] | None = None
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any], variant: Mapping[str, Any] | None = None) -> Self:
+        """From a study's stored settings, and what one of its variants has of its own."""
+        values = {**stored, **{key: own for key, own in (variant or {}).items() if key in stored}}
+        limits = (
+            Limit(**each | {"places": tuple(each["places"])}) for each in values.get("limits") or ()
+        )
+        values |= {"histories": tuple(values["histories"]), "limits": tuple(limits) or None}
+        return cls(**values)
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,10 @@ def check(study: str | Path) -> dict[str, Any]:
         loaded = load(study)
         with ModelInspector(loaded, Facts()) as inspector:
             setup = StudySetup(loaded, inspector)
-            for variant, plan in setup.plans():  # a plan checks its arguments as it starts
-                next(plan, None)
-                if variant is not setup.variants[0]:
-                    break
-    inspection, cluster, costs = setup.inspection, loaded.cluster, setup.run_seconds
+            for variant, plan in setup.plans():  # which checks each variant
+                if variant.number <= 1:
+                    next(plan, None)  # a plan checks its arguments as it starts
+    inspection, cluster, costs = setup.inspection, loaded.cluster, setup.run_seconds(setup.engine)
     settings, seconds = setup.nominal.setup.settings, sum(costs) / len(costs)
     modes = zip(inspection.periods, inspection.mass_shares, inspection.damping, strict=True)
     rule = loaded.collapse.rule
@@ -34,6 +33,8 @@ def check(study: str | Path) -> dict[str, Any]:
             "weight_ratio": inspection.weight_ratio,
             "gravity_effects": inspection.gravity_effects,
             "rule": "drift" if settings.drift_limit and rule == "energy" else rule,
+            "engine": setup.engine.name,
+            "engine_reason": setup.why_not_fast or None,
             "recipe": settings.recipe,
             "trial": {
                 "peak_drift": inspection.trial_drift,

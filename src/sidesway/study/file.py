@@ -1,7 +1,6 @@
 """Reading a study file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,8 @@ from sidesway.records.selection import Selection
 from sidesway.records.source import RecordSource
 from sidesway.schema import Table
 from sidesway.shipped import shipped
+from sidesway.study.conflicts import conflict
+from sidesway.study.definition import Study
 from sidesway.study.tables import Collapse, Intensity, Output, ProxyTable, Risk, SolverTable
 from sidesway.study.variation import Vary
 
@@ -38,27 +39,6 @@ class _Tables(Table):
     cluster: Cluster = Cluster()
 
 
-@dataclass(frozen=True)
-class Study:
-    path: Path
-    text: str
-    title: str
-    model: Model
-    model_folder: Path  # to which a script's paths are relative
-    records: RecordSource
-    intensity: Intensity
-    analysis: Analysis
-    collapse: Collapse
-    hazard: HazardSource | None
-    risk: Risk
-    selection: Selection | None
-    proxy: ProxyTable
-    vary: Vary | None
-    solver: SolverTable
-    output: Output
-    cluster: Cluster
-
-
 def load(path: str | Path) -> Study:
     path = Path(path)
     tables = _Tables.parse(read_toml(path), path)
@@ -77,8 +57,8 @@ def load(path: str | Path) -> Study:
         "title": tables.title or path.stem,
     }
     study = Study(path, read_text(path), model_folder=folder, **(dict(tables) | parsed))
-    if conflict := _conflict(study):
-        raise InputError(f"{path}: {conflict}")
+    if fault := conflict(study):
+        raise InputError(f"{path}: {fault}")
     return study
 
 
@@ -139,26 +119,3 @@ def _analysis(table: Mapping[str, Any], path: Path) -> Analysis:
                 f"Remove it. {suggest('', sorted(METHODS[method].table.model_fields))}"
             )
     return METHODS[method].table.parse(keys | {"method": method}, path, "analysis")
-
-
-def _conflict(study: Study) -> str:
-    """The first pair of tables that do not go together."""
-    method, traits = study.analysis.method, METHODS[study.analysis.method]
-    if traits.needs_hazard and not study.hazard:
-        return f'method = "{method}" places its runs by the hazard. Add a [hazard] table.'
-    if study.collapse.rule == "slope" and not traits.traces_curves:
-        return 'rule = "slope" reads an IDA curve. Set method = "ida", or choose another rule.'
-    if study.records.components > 1 and not isinstance(study.model, Script):
-        return "[records] components above 1 need a 3D script as the model. Remove the key."
-    if study.vary and traits.needs_hazard:
-        return f'[vary] goes with ida, stripes, cloud and sequence, not with method = "{method}".'
-    predicted = study.selection or (study.hazard and study.hazard.scenarios)
-    if (predicted or study.risk.target_epsilon is not None) and study.intensity.damping != 0.05:
-        return "ground-motion models are for 5% damping. Remove damping under [intensity]."
-    of_sa = study.intensity.measure == "sa"
-    if study.risk.target_epsilon is not None and not (of_sa and traits.traces_curves):
-        return '[risk] target_epsilon needs measure = "sa" and method = "ida".'
-    if study.intensity.measure == "scale" and (study.selection or traits.as_recorded):
-        what = "[selection]" if study.selection else "a cloud"
-        return f'{what} needs a measure of the shaking. Set [intensity] measure = "sa".'
-    return ""

@@ -1,15 +1,17 @@
 """Questions put to the model before the runs. Answers are kept, so a study resumes at once."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self, TypeVar
 
-from sidesway.engines import EngineFailure, Limits, OpenSeesEngine
+from sidesway.engines import EngineFailure, Limits
+from sidesway.engines.opensees.inspecting import InspectingEngine
 from sidesway.engines.opensees.process import last_words
 from sidesway.errors import InputError, SideswayError
 from sidesway.runs.description import Description, content_hash
 from sidesway.runs.inspection import Inspection
 from sidesway.runs.job import REVISION
+from sidesway.runs.probes import Limit
 from sidesway.runs.pushover import Pushover
 from sidesway.store.facts import Facts
 from sidesway.study.descriptions import Descriptions
@@ -25,9 +27,10 @@ class ModelInspector:
 
     def __init__(self, study: Study, facts: Facts) -> None:
         self._study, self._facts = study, facts
+        self._unstored: dict[str, list[str]] = {}
         self.descriptions = Descriptions(study, facts)
         seconds, memory = study.solver.time_limit or 0, study.solver.memory_limit
-        self._engine = OpenSeesEngine(Limits(max(_PATIENCE, seconds), memory and memory * 1e9))
+        self._engine = InspectingEngine(Limits(max(_PATIENCE, seconds), memory and memory * 1e9))
 
     def inspect(self, description: Description) -> Inspection:
         def find() -> dict[str, Any]:
@@ -37,15 +40,32 @@ class ModelInspector:
         warnings = [*description.origin.notes, *inspection.warnings]
         return dataclasses.replace(inspection, warnings=warnings)
 
+    def faults(self, description: Description) -> list[str]:
+        """The warnings that need no trial run. They are stored together, by `keep_faults`."""
+        key = self._key("faults", description)
+        if (kept := self._facts.recall(key)) is None:
+            kept = self._unstored[key] = self._ask(self._engine.faults, description, InputError)
+        return list(kept)
+
+    def keep_faults(self) -> None:
+        self._facts.remember(self._unstored)
+        self._unstored = {}
+
+    def check_limits(self, description: Description, limits: Sequence[Limit]) -> None:
+        self._ask(lambda model: self._engine.check_limits(model, limits), description, InputError)
+
     def pushover(self, description: Description) -> Pushover:
         def find() -> dict[str, Any]:
             return self._ask(self._engine.pushover, description, SideswayError).stored()
 
         return Pushover(**self._kept("pushover", description, find))
 
-    def _kept(self, kind: str, description: Description, find: Callable[[], Any]) -> Any:
+    def _key(self, kind: str, description: Description) -> str:
         handler, version = description.origin.handler, self._engine.version()
-        key = f"{kind}-{content_hash(REVISION, description.digest, handler, version)}"
+        return f"{kind}-{content_hash(REVISION, description.digest, handler, version)}"
+
+    def _kept(self, kind: str, description: Description, find: Callable[[], Any]) -> Any:
+        key = self._key(kind, description)
         if self._facts.recall(key) is None:
             self._facts.remember({key: find()})
         return self._facts.recall(key)

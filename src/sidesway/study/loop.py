@@ -1,5 +1,6 @@
 """The one loop: plans ask for runs, the store answers what it can, and the farm does the rest."""
 
+import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -61,12 +62,14 @@ class Loop:
         self, plans: Iterable[tuple[Variant, Plan[Any]]], tell: Callable[[Tally], None]
     ) -> tuple[list[Run], list[Any]]:
         """Every run that the plans asked for, and their conclusions, in the order of the plans."""
-        unbegun = iter(plans)
+        unbegun, sent = iter(plans), time.monotonic()
         while True:
             while self._ready:
                 self._advance(self._ready.popleft())
             hungry = len(self._awaited) < _BACKLOG + 2 * self._farm.slots
-            if hungry and (begun := next(unbegun, None)):
+            # Beginning a plan may take a check of its variant, and workers are not to wait.
+            due = self._awaited and time.monotonic() - sent > 1.0
+            if hungry and not due and (begun := next(unbegun, None)):
                 self._plans.append(_OpenPlan(*begun))
                 self._ready.append(self._plans[-1])
                 continue
@@ -76,7 +79,8 @@ class Loop:
                 break
             self._farm.send()
             with held_back():  # what has come in is stored, even after Ctrl-C
-                self._take(self._farm.collect(wait=0.3))
+                self._take(self._farm.collect(wait=0.0 if hungry and due else 0.3))
+            sent = time.monotonic()
         runs = [run for open_plan in self._plans for run in open_plan.runs]
         return runs, [
             open_plan.conclusion for open_plan in self._plans if open_plan.conclusion is not None

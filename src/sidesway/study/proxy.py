@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sidesway import proxy
+from sidesway.engines import Limits
+from sidesway.engines.compiled.kernel import KernelEngine
 from sidesway.errors import SideswayError
 from sidesway.models import Sdof
 from sidesway.records import Motion
@@ -22,8 +24,10 @@ class StudyProxy:
         self.pushover: proxy.Pushover | None = None
         self._curves: dict[str, Any] = {}
         if isinstance(study.model, Sdof):
-            strength = study.model.yield_g * study.proxy.strength
-            self.sdof = study.model.model_copy(update={"yield_g": strength})
+            changes = study.proxy.model_dump(exclude={"strength"}, exclude_none=True)
+            changes["yield_g"] = study.model.yield_g * study.proxy.strength
+            self.sdof = study.model.model_copy(update=changes)
+            self.pushover = KernelEngine(Limits(0)).pushover(inspector.descriptions.nominal)
             return
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")

@@ -1,5 +1,6 @@
 """From a study file to all that its plans need. Whatever is wrong with it is found here."""
 
+import dataclasses
 import math
 import warnings
 from collections.abc import Iterator, Mapping
@@ -7,23 +8,29 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from sidesway.engines import ENGINES
+from sidesway.engines import Engine, OpenSeesEngine
 from sidesway.errors import InputError, SideswayWarning
 from sidesway.farm.worker import WorkerInputs
 from sidesway.files.limits import MAX_RUNS
 from sidesway.hazard import Hazard
-from sidesway.methods.catalogue import PlanContext, Stripes, ThreeR
+from sidesway.methods.catalogue import METHODS, PlanContext, Stripes, ThreeR
 from sidesway.methods.plan import Plan, Request
 from sidesway.methods.three_r import characteristic_intensity
-from sidesway.models import Model, Sdof
 from sidesway.records import Motion, intensity
 from sidesway.records.selection import Match, select
 from sidesway.runs.description import Description
 from sidesway.runs.inspection import Inspection
 from sidesway.runs.job import Job, ModelSetup, Settings
+from sidesway.runs.probes import probes
+from sidesway.study.conflicts import is_changed
+from sidesway.study.cost import run_seconds
+from sidesway.study.engine_choice import choose_engine
 from sidesway.study.file import Study
 from sidesway.study.inspector import ModelInspector
 from sidesway.study.proxy import StudyProxy
+from sidesway.study.rule_choice import Rule, choose_rule
+from sidesway.study.tables import Collapse
+from sidesway.study.variant_checks import VariantChecks
 
 _SELECTION_RATE = 1 / 2475  # at which records are selected when the method names no intensity
 
@@ -55,13 +62,12 @@ def _warn(message: str) -> None:
 class StudySetup:
     def __init__(self, study: Study, inspector: ModelInspector) -> None:
         self.study, self._inspector = study, inspector
-        self.engine = ENGINES[study.solver.engine]
+        self._nominal_rule = Rule(None, None, None)
         self._hazard_at, self._recorded_at = cache(self._hazard), cache(self._recorded)
         # Records first, unless choosing them takes T1: their faults are the quickest to find.
         spectral = {"sa", "sa_avg", "sa_ratio"} & set(study.records.where)
         pool = study.records.load(study.path, self.period if spectral else None)
-        self._check_size(len(pool))
-        self._check_engine(inspector.descriptions.nominal)
+        self._check_size([motion.name for motion in pool])
         self.inspection = self._inspection
         for warning in self.inspection.warnings:
             _warn(warning)
@@ -70,10 +76,19 @@ class StudySetup:
         self.matches = self._select(pool)
         chosen = {name for match in self.matches for name in match.scales}
         self.motions = {m.name: m for m in pool if m.name in chosen or not self.matches}
-        self.nominal = self._variant(0, {}, study.model, inspector.descriptions.nominal)
-        self.variants = self._variants() if study.vary else [self.nominal]
+        models = self._models()
+        try:
+            self.engine, self.why_not_fast = choose_engine(
+                study.solver.engine, (description for _, description in models)
+            )
+        except InputError as error:
+            raise InputError(f"{study.path}, [solver]: {error}") from None
+        self._checks = VariantChecks(inspector, models[0][1], self.inspection)
+        self.nominal, *variants = (self._variant(n, *model) for n, model in enumerate(models))
+        self.variants = variants or [self.nominal]
+        self._checks.warn()
+        self._check_rules()
         self.bundle = inspector.descriptions.bundle
-        inspector.descriptions.close()
 
     @cached_property
     def _inspection(self) -> Inspection:
@@ -90,34 +105,39 @@ class StudySetup:
 
     @property
     def expected_runs(self) -> int:
-        selected = self.study.selection.count if self.study.selection else len(self.motions)
-        return self.study.analysis.expected_runs(selected) * len(self.variants)
+        names = list(self.matches[0].scales if self.matches else self.motions)
+        return self.study.analysis.expected_runs(names) * len(self.variants)
 
-    @property
-    def run_seconds(self) -> list[float]:
-        """A rough cost of each record's run, from the trial."""
-        step = min(self.inspection.step_limit, 0.02)
-        wanted = self.nominal.setup.settings.time_step
-        costs = []
-        for record in (motion.horizontal[0] for motion in self.motions.values()):
-            dt = {"auto": step, "record": min(record.dt, step)}.get(str(wanted), wanted)
-            costs.append(self.inspection.step_seconds * record.points * record.dt / float(dt))
-        stages = len(getattr(self.study.analysis, "levels", ())) if self._pause else 1
-        return [self.engine.run_seconds or stages * cost for cost in costs]
+    def run_seconds(self, engine: type[Engine]) -> list[float]:
+        """A rough cost of each record's run."""
+        settings, stages = self.nominal.setup.settings, self.study.analysis.stages
+        return run_seconds(engine, self.inspection, settings, self.motions.values(), stages)
 
     @property
     def inputs(self) -> WorkerInputs:
         solver = self.study.solver
         return WorkerInputs(
             motions={motion.digest: motion for motion in self.motions.values()},
-            time_limit=solver.time_limit or max(300.0, 100 * max(self.run_seconds)),
+            time_limit=solver.time_limit or max(300.0, 100 * max(self.run_seconds(OpenSeesEngine))),
             memory_limit=solver.memory_limit and solver.memory_limit * 1e9,
         )
 
+    def checked_variants(self) -> Iterator[Variant]:
+        """Each is checked as its turn comes, so that the first run need not wait for a thousand."""
+        for place, variant in enumerate(self.variants):
+            setup = variant.setup
+            if variant.number and (fault := self._checks.fault(variant.number, setup.description)):
+                faulty = dataclasses.replace(setup.description, fault=fault)
+                setup = dataclasses.replace(setup, description=faulty)
+                self.variants[place] = dataclasses.replace(variant, setup=setup)
+            yield self.variants[place]
+        self._inspector.keep_faults()
+        self._checks.warn()
+
     def plans(self) -> Iterator[tuple[Variant, Plan[Any]]]:
         study = self.study
-        for variant in self.variants:
-            ground = PlanContext(
+        for variant in self.checked_variants():
+            context = PlanContext(
                 recorded=variant.recorded,
                 max_scale=study.intensity.max_scale or math.inf,
                 hazard=variant.hazard,
@@ -127,7 +147,7 @@ class StudySetup:
                 selected={match.im: list(match.scales) for match in self.matches},
             )
             try:
-                plans = list(study.analysis.plans(ground))
+                plans = list(study.analysis.plans(context))
             except InputError as error:
                 raise InputError(f"{study.path}: {error}") from None
             yield from ((variant, plan) for plan in plans)
@@ -136,11 +156,7 @@ class StudySetup:
         limit = self.nominal.setup.settings.drift_limit
         return self.proxy.capacities(list(self.motions.values()), variant.recorded, limit)
 
-    @property
-    def _pause(self) -> float:
-        return getattr(self.study.analysis, "pause", 0.0)
-
-    def _check_size(self, records: int) -> None:
+    def _check_size(self, records: list[str]) -> None:
         study = self.study
         runs = study.analysis.expected_runs(records) * (study.vary.count if study.vary else 1)
         if runs > MAX_RUNS:
@@ -149,18 +165,30 @@ class StudySetup:
                 "Use fewer variants, levels or records, or split the study."
             )
 
-    def _check_engine(self, description: Description) -> None:
-        if reason := self.engine.refusal(description):
+    def _check_rules(self) -> None:
+        """What can be told only once each variant has its rule."""
+        collapse, traits = self.study.collapse, METHODS[self.study.analysis.method]
+        compared = traits.fits_demand and collapse.rule == "energy"
+        used = any(variant.setup.settings.drift_limit for variant in self.variants)
+        if is_changed(collapse, "drift_limit") and not (used or compared):
             raise InputError(
-                f'{self.study.path}, [solver]: engine = "{self.engine.name}" cannot run this '
-                f"model: {reason}. Remove the key."
+                f"{self.study.path}: [collapse] drift_limit would do nothing, since the "
+                f'{collapse.rule} rule decides. Set rule = "drift" or max_drift, or remove it.'
             )
+        model = self.nominal.setup
+        if model.settings.limits and probes(model.settings.limits):
+            self._inspector.check_limits(model.description, model.settings.limits)
 
     def _check_components(self) -> None:
         components, where = self.study.records.components, f"{self.study.path}, [records]"
         if components > 1 and self.inspection.directions < 2:
             raise InputError(
                 f"{where}: components = {components} needs a 3D model. Remove the key."
+            )
+        if components == 1 and self.inspection.directions > 1:
+            _warn(
+                "The model is 3D, and only one horizontal direction is shaken. If the other is "
+                "weaker, the risk is understated. Set [records] components = 2."
             )
         if components == 3 and not self.inspection.has_vertical:
             raise InputError(
@@ -218,67 +246,59 @@ class StudySetup:
             _warn(note)
         return matches
 
-    def _variants(self) -> list[Variant]:
-        assert self.study.vary
+    def _models(self) -> list[tuple[Mapping[str, Any], Description]]:
+        """The model itself and then its variants, each with its parameters."""
+        study, descriptions = self.study, self._inspector.descriptions
         try:
-            variants = self.study.vary.variants(self.study.model)
+            variants = study.vary.variants(study.model) if study.vary else []
         except InputError as error:
-            raise InputError(f"{self.study.path}, {error}") from None
-        described = self._inspector.descriptions.variants([model for _, model in variants])
-        return [
-            self._variant(number, parameters, model, described[number - 1])
-            for number, (parameters, model) in enumerate(variants, 1)
-        ]
+            raise InputError(f"{study.path}, {error}") from None
+        described = descriptions.variants([model for _, model in variants])
+        descriptions.close()
+        parameters = (values for values, _ in variants)
+        return [({}, descriptions.nominal), *zip(parameters, described, strict=True)]
 
     def _variant(
-        self, number: int, parameters: Mapping[str, Any], model: Model, description: Description
+        self, number: int, parameters: Mapping[str, Any], description: Description
     ) -> Variant:
-        study, oscillator = self.study, isinstance(model, Sdof)
-        solver, rate = study.solver, study.output.rate
+        study, sdof = self.study, description.oscillator
+        solver, rate, trial = study.solver, study.output.rate, self._checks.trial(description)
+        rule = self._rule(number, description, trial)
         settings = Settings(
-            engine=solver.engine,
-            recipe=self.inspection.recipe if solver.recipe == "auto" else solver.recipe,
-            time_step=solver.time_step or ("record" if oscillator else "auto"),
-            trim=not oscillator if solver.trim is None else solver.trim,
-            stop_early=not oscillator if solver.stop_early is None else solver.stop_early,
-            drift_limit=self._drift_limit(model),
-            pause=self._pause,
+            engine=self.engine.name,
+            recipe=trial.recipe if solver.recipe == "auto" else solver.recipe,
+            time_step=solver.time_step or ("record" if sdof else "auto"),
+            trim=not sdof if solver.trim is None else solver.trim,
+            stop_early=not sdof if solver.stop_early is None else solver.stop_early,
+            drift_limit=rule.drift_limit,
+            pause=getattr(study.analysis, "pause", 0.0),
             histories=tuple(sorted(set(study.output.histories))),
             history_step=rate and 1 / rate,
+            max_drift=rule.max_drift,
+            limits=rule.limits,
         )
         setup = self.engine.setup(description, settings)
-        period = study.intensity.period or (
-            model.period if isinstance(model, Sdof) else self.period
-        )
+        period = study.intensity.period or (sdof.period if sdof else self.period)
         hazard, recorded = self._hazard_at(period), self._recorded_at(period)
         return Variant(number, parameters, setup, period, hazard, self.motions, recorded)
 
-    def _drift_limit(self, model: Model) -> float | None:
-        """None where the energy rule can and should stop a run."""
-        collapse, inspection = self.study.collapse, self.inspection
-        if collapse.rule == "drift":
-            return collapse.drift_limit
-        varied = self.study.vary and "stability" in self.study.vary.parameters
-        if isinstance(model, Sdof) and varied and model is self.study.model:
-            return None if model.stability else collapse.drift_limit  # it is only the proxy
-        if not (model.stability if isinstance(model, Sdof) else inspection.gravity_effects):
-            remedy = (
-                "a stability above 0"
-                if isinstance(model, Sdof)
-                else "gravity loads and P-Delta or corotational geometry"
+    def _rule(self, number: int, description: Description, trial: Inspection) -> Rule:
+        collapse = self.study.collapse
+        if description.fault:
+            return self._nominal_rule
+        only_the_proxy = self.study.vary and not number
+        if only_the_proxy and collapse.rule == "energy":
+            collapse = Collapse.model_validate(
+                collapse.model_dump(exclude_unset=True, exclude={"rule"})
             )
-            cause = (
-                "The model has no gravity effects, so it can never meet the energy rule "
-                f"(give it {remedy})."
-            )
-            if collapse.rule == "energy" and "rule" in collapse.model_fields_set:
-                raise InputError(f'{self.study.path}, [collapse]: {cause} Or set rule = "drift".')
-        elif inspection.missing:
-            cause = (
-                f"The energy balance does not close ({inspection.trial_residual:.1%} off in a "
-                f"trial): it lacks {inspection.missing}."
-            )
-        else:
-            return None
-        _warn(f"{cause} The drift rule is used instead, at {collapse.drift_limit:.0%}.")
-        return collapse.drift_limit
+        try:
+            rule = choose_rule(collapse, description, trial)
+        except InputError as error:
+            variant = f" of variant {number}" if number else ""
+            raise InputError(f"{self.study.path}, [collapse]{variant}: {error}") from None
+        if not number:
+            self._nominal_rule = rule
+        if rule.fallback and not only_the_proxy:
+            warning = f"{rule.fallback} The drift rule is used instead, at {rule.drift_limit:.0%}."
+            self._checks.note(number, warning) if number else _warn(warning)
+        return rule

@@ -1,5 +1,6 @@
 """The tables of a study file that say how to measure, judge, solve and keep a run."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -9,7 +10,11 @@ from sidesway.errors import suggest
 from sidesway.models.spring import Hysteresis
 from sidesway.records import averaging_periods
 from sidesway.runs.job import USUAL_HISTORIES, History, Recipe
-from sidesway.schema import Fraction, NonNegative, Positive, Share, Table
+from sidesway.runs.probes import Limit
+from sidesway.runs.rules import GEOMETRY_DRIFT
+from sidesway.schema import Count, Fraction, NonNegative, Positive, Share, Table
+
+AUTO = "auto"  # as an engine: the fastest that can run the model and be audited
 
 
 class Intensity(Table):
@@ -36,11 +41,53 @@ class Intensity(Table):
         return names.get(self.measure, "Scale factor")
 
 
+class ComponentLimit(Table):
+    """A failure that the model does not simulate: one `[[collapse.limits]]`."""
+
+    name: str = ""
+    storeys: Annotated[tuple[Count, ...], Field(min_length=1)] | None = None  # by default all
+    drift: Share | None = None
+    elements: Annotated[tuple[int, ...], Field(min_length=1)] | None = None
+    deformation: Positive | None = None  # in the model's own units, like force
+    force: Positive | None = None
+    component: Count = 1  # of the element's basic deformations or forces
+
+    @model_validator(mode="after")
+    def _one_quantity(self) -> Self:
+        given = self.model_fields_set - {"name"}
+        of_elements = given - {"component"} in ({"elements", "deformation"}, {"elements", "force"})
+        if not (of_elements or given - {"storeys"} == {"drift"}):
+            raise ValueError(
+                "give drift with its storeys, or elements with one of deformation and force."
+            )
+        return self
+
+    def limit(self, number: int, storeys: int) -> Limit:
+        name = self.name or f"limit {number}"
+        if self.drift:
+            return Limit(name, "drift", self.storeys or tuple(range(1, storeys + 1)), self.drift)
+        assert self.elements
+        if self.force:
+            return Limit(name, "force", self.elements, self.force, self.component)
+        return Limit(name, "deformation", self.elements, self.deformation or 0, self.component)
+
+
 class Collapse(Table):
     rule: Literal["energy", "drift", "slope"] = "energy"
     drift_limit: Share = 0.10
     slope: Share = 0.20  # of the elastic slope
     limit_states: tuple[Share, ...] = ()  # further drifts at which to fit a fragility
+    max_drift: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    limits: tuple[ComponentLimit, ...] = ()
+
+    @field_validator("max_drift")
+    @classmethod
+    def _a_ratio(cls, drift: float) -> float:
+        if GEOMETRY_DRIFT < drift < math.inf:
+            raise ValueError(
+                f"give a ratio up to {GEOMETRY_DRIFT}, as 0.2 for 20%, or inf for none."
+            )
+        return drift
 
 
 class Risk(Table):
@@ -72,8 +119,8 @@ class SolverTable(Table):
     @field_validator("engine")
     @classmethod
     def _known_engine(cls, name: str) -> str:
-        if name.strip().lower() not in ENGINES:
-            raise ValueError(f'there is no engine "{name}". {suggest(name, ENGINES)}')
+        if name.strip().lower() not in (known := [*ENGINES, AUTO]):
+            raise ValueError(f'there is no engine "{name}". {suggest(name, known)}')
         return name.strip().lower()
 
 

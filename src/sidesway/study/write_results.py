@@ -10,6 +10,7 @@ from sidesway.methods.catalogue import METHODS
 from sidesway.runs.description import content_hash
 from sidesway.store.store import Store
 from sidesway.store.study import write_study
+from sidesway.study.conflicts import is_changed
 from sidesway.study.loop import Run
 from sidesway.study.rows import parameter_table, record_table, run_table
 from sidesway.study.setup import StudySetup
@@ -29,15 +30,12 @@ def write_results(
         return False
 
     study, proxy = setup.study, setup.proxy.describe()
-    evidence = _evidence(
-        setup,
-        store,
-        runs,
-        conclusions,
-    )
+    evidence = gather_evidence(setup, store, runs, conclusions)
     assessed, tables = assess(evidence)
     if "variants" in tables:
         own = tables["variants"]
+        limits = {each.number: each.setup.settings.drift_limit for each in setup.variants}
+        own["rule"] = ["drift" if limits[n] else study.collapse.rule for n in own["variant"]]
         tables["variants"] = parameter_table(
             setup, evidence.runs.columns[: -len(setup.variants[0].parameters)].union(own.columns)
         ).merge(own, on="variant")
@@ -45,7 +43,7 @@ def write_results(
     summary: StudySummary = {
         "title": study.title,
         "method": study.analysis.method,
-        "engine": study.solver.engine,
+        "engine": setup.engine.name,
         "period": setup.inspection.period,
         "intensity": {
             "measure": measure.measure,
@@ -59,6 +57,8 @@ def write_results(
             "rule": evidence.rule,
             "drift_limit": evidence.drift_limit,
             "slope": evidence.slope,
+            "max_drift": setup.variants[0].setup.settings.max_drift,
+            "limits": [limit._asdict() for limit in setup.nominal.setup.settings.limits or ()],
         },
         **assessed,
         "warnings": warned,
@@ -94,6 +94,8 @@ def _inputs(setup: StudySetup) -> dict[str, Any]:
             {
                 "parameters": variant.parameters,
                 "drift_limit": variant.setup.settings.drift_limit,
+                "max_drift": variant.setup.settings.max_drift,
+                "recipe": variant.setup.settings.recipe,
                 "description": variant.setup.description.digest,
             }
             for variant in (setup.variants if study.vary else ())
@@ -104,7 +106,7 @@ def _inputs(setup: StudySetup) -> dict[str, Any]:
     }
 
 
-def _evidence(
+def gather_evidence(
     setup: StudySetup, store: Store, runs: Sequence[Run], conclusions: list[Any]
 ) -> Evidence:
     study, collapse, risk = setup.study, setup.study.collapse, setup.study.risk
@@ -120,6 +122,7 @@ def _evidence(
         rule="drift" if by_drift and collapse.rule == "energy" else collapse.rule,
         drift_limit=collapse.drift_limit,
         slope=collapse.slope,
+        compare_rules=is_changed(collapse, "drift_limit") or is_changed(collapse, "slope"),
         limit_states=collapse.limit_states,
         pushover=setup.proxy.pushover,
         conclusion=conclusions[0] if conclusions else None,

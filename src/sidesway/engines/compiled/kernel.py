@@ -22,14 +22,14 @@ from sidesway.runs.shaking import STEPS_A_PERIOD, Shaking, prepare
 from sidesway.units import G
 
 _REVISION = 1  # raise it with any change to the oscillator that alters results
-_PUSHED_TO = 0.25  # drift
+_PUSHED_TO = 100  # times the displacement at yield
 
 
 class KernelEngine(Engine):
     name = "kernel"
     label = "Compiled oscillator kernel, not OpenSees"
     ignores = frozenset({"recipe"})  # each step is solved exactly
-    run_seconds = 2e-3
+    step_cost = 0.03
 
     @classmethod
     def version(cls) -> str:
@@ -45,7 +45,7 @@ class KernelEngine(Engine):
 
     def pushover(self, description: Description) -> Pushover:
         sdof = _oscillator(description)
-        roof = np.linspace(0.0, _PUSHED_TO * sdof.height, 1001)
+        roof = np.linspace(0.0, _PUSHED_TO * sdof.spring.yield_deformation, 1001)
         roof = np.union1d(roof, [at for at, _ in sdof.spring.corners() if at < roof[-1]])
         lost = sdof.stability * sdof.omega**2 * roof
         shear = sdof.spring.backbone(roof) - lost

@@ -78,7 +78,7 @@ def _fragility(view: View) -> Figure:
             fitted_line(fitted, top, "Lognormal fit", BLUE, width=2.6),
         ]
         median, beta = view.im(fitted["median"]), number(fitted["beta"])
-        caption = f"Median {median}, β = {beta}. {caption}"
+        caption = f"Median {median}, β = {beta}. {caption} {view.method.caveat}".strip()
     top = top or view.runs["im"].max()
     for key, look in (
         ("guess", ("First guess, not a result", GREY, "dot")),

@@ -128,6 +128,8 @@ def _rates(summary: StudySummary) -> DataTable:
     if summary["runs"]["unresolved"] + summary["runs"]["error"]:
         rates["Undecided runs as survivals"] = risk["annual_rate_as_survived"]
         rates["Undecided runs as collapses"] = risk["annual_rate_as_collapsed"]
+    if "collapses" in summary and set(summary["collapses"]["by_reason"]) != {"energy"}:
+        rates["Only collapses by the energy rule"] = summary["collapses"]["annual_rate_energy_only"]
     rates |= {
         "Capacities as found, no fit": summary.get("empirical", {}).get("annual_rate"),
         "Closed form on the tangent": risk["closed_form"]["annual_rate"]
@@ -144,7 +146,9 @@ def _rates(summary: StudySummary) -> DataTable:
     notes = []
     if spread:
         ends = span(spread["interval"], scientific)
-        notes.append(f"With epistemic spread, the rate runs from {ends} (5% to 95%).")
+        # The first release, whose summaries count no collapses, always gave 90%.
+        level = summary["fragility"]["confidence"] if "collapses" in summary else 0.9
+        notes.append(f"With epistemic spread, the {level:.0%} interval of the rate is {ends}.")
     if "target" in epsilon:
         median = number(epsilon["median"])
         notes.append(f"Correcting to ε = {epsilon['target']:g} moves the median to {median}.")

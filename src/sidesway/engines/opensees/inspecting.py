@@ -1,0 +1,43 @@
+"""Checks of a model that need no trial run."""
+
+from collections.abc import Sequence
+
+from sidesway.engines.opensees import model_checks, tasks
+from sidesway.engines.opensees.engine import OpenSeesEngine
+from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.structure import Structure
+from sidesway.errors import InputError
+from sidesway.runs.description import Description
+from sidesway.runs.probes import Limit, probes
+
+
+class InspectingEngine(OpenSeesEngine):
+    def faults(self, description: Description) -> list[str]:
+        """Warnings. What rules the model out is an InputError."""
+        return self._process.call(self.limits.seconds, _faults, description)
+
+    def check_limits(self, description: Description, limits: Sequence[Limit]) -> None:
+        """That the elements on which a study sets limits can be measured."""
+        self._process.call(self.limits.seconds, _check_limits, description, limits)
+
+
+def _faults(description: Description) -> list[str]:
+    return model_checks.describe(*tasks.ready(description)).warnings
+
+
+def _check_limits(description: Description, limits: Sequence[Limit]) -> None:
+    commands = Structure(description).commands
+    for limit in limits:
+        for element, response, component in probes([limit]):
+            values = ops.eleResponse(element, response)
+            named = f'the limit "{limit.name}" is on element {element}, a {commands.kind(element)}'
+            if component > len(values):
+                raise InputError(
+                    f"{named}, for which OpenSees gives {len(values)} components of {response}, "
+                    f"and not {component}. Choose another component or element."
+                )
+            if abs(values[component - 1]) >= limit.value:
+                raise InputError(
+                    f"{named}, whose {limit.quantity} is {abs(values[component - 1]):.4g} under "
+                    "gravity alone. Give a larger limit, in the model's own units."
+                )
