@@ -40,7 +40,7 @@ BASE = {
     "ida": {"tolerance": 0.2, "fill": 1},
     "stripes": {"levels": [0.5, 0.8]},
     "cloud": {"scales": [1.5]},
-    "sequence": {"levels": [0.1, 1.2], "pause": 1.0},
+    "sequence": {"levels": [0.1, 0.6], "pause": 1.0},
     "e2sa": {"runs": 10},
     "two-stripe": {"runs": 10},
     "three-stripe": {"runs": 10},

@@ -149,7 +149,7 @@ def test_the_other_rules_can_decide(tmp_path, ida, rule):
         study(
             tmp_path,
             f'only = ["1a", "3a", "5a", "7a"]\n'
-            f'[collapse]\nrule = "{rule}"\ndrift_limit = 0.03\nslope = 0.7\n{KERNEL}',
+            f'[collapse]\nrule = "{rule}"\n{limit}\n{KERNEL}',
         )
     )
     found, by_energy = results.table("capacities"), ida.table("capacities").set_index("record")

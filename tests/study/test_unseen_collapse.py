@@ -65,15 +65,15 @@ def test_a_slack_brace_is_no_lost_storey(bench):
 
 
 def test_a_solver_that_gives_out_under_a_standing_structure_decides_nothing(bench):
-    """The element's own iteration is held to a tolerance that it cannot meet once it yields."""
-    column = (
-        'ops.uniaxialMaterial("Steel02", 5, 3e7, 2e11, 0.02, 18.0, 0.925, 0.15)\n'
-        'ops.section("Fiber", 1); ops.patch("rect", 5, 8, 1, -0.1, -0.1, 0.1, 0.1)\n'
-        'ops.beamIntegration("Lobatto", 1, 1, 4)\n'
-        'ops.element("forceBeamColumn", 2, 3, 2, 1, 1, "-iter", 1, 1e-20)'
+    """A load hangs on a node of no mass. Once its springs snap, no equilibrium is left to find."""
+    hanger = (
+        'ops.node(7, 0.0); ops.uniaxialMaterial("Elastic", 7, 200.0)\n'
+        'ops.uniaxialMaterial("MinMax", 8, 7, "-min", -0.025, "-max", 0.025)\n'
+        'ops.element("zeroLength", 7, 0, 7, "-mat", 8, "-dir", 1)\n'
+        'ops.element("zeroLength", 8, 1, 7, "-mat", 8, "-dir", 1)\n'
+        'ops.timeSeries("Linear", 1); ops.pattern("Plain", 1, 1); ops.load(7, 9.0)\n'
     )
-    elastic = 'ops.element("elasticBeamColumn", 2, 3, 2, 1.0, 2e11, 1e-4, 1)'
-    summary = bench.run(WHOLE.replace(elastic, column), pga=0.3).summary
+    summary = bench.run(STICK + hanger, pga=0.3, **TWO_STOREYS).summary
     assert (summary.outcome, summary.reason) == ("unresolved", "solver")
     assert 1e-4 < summary.peak_drift < 0.01
 

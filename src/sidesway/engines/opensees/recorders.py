@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sidesway.engines.opensees.dynamic_properties import DynamicProperties
-from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.library import for_opensees, ops
 from sidesway.runs.probes import Probe
 from sidesway.units import FloatArray
 
@@ -61,7 +61,7 @@ class Recorders:
         path = self._folder / f"{name}.bin"
         path.unlink(missing_ok=True)  # truncating a file would make ext4 write it to disk
         self._columns[name] = columns
-        ops.recorder(kind, "-binary", str(path), *arguments)
+        ops.recorder(kind, "-binary", for_opensees(path), *arguments)
 
     def _poll(self) -> None:
         if self._polled:
