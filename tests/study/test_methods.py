@@ -145,11 +145,11 @@ def test_a_sequence_gives_a_row_a_stage_until_it_collapses(tmp_path):
 
 @pytest.mark.parametrize("rule", ["drift", "slope"])
 def test_the_other_rules_can_decide(tmp_path, ida, rule):
+    limit = {"drift": "drift_limit = 0.03", "slope": "slope = 0.7"}[rule]
     results = run(
         study(
             tmp_path,
-            f'only = ["1a", "3a", "5a", "7a"]\n'
-            f'[collapse]\nrule = "{rule}"\n{limit}\n{KERNEL}',
+            f'only = ["1a", "3a", "5a", "7a"]\n[collapse]\nrule = "{rule}"\n{limit}\n{KERNEL}',
         )
     )
     found, by_energy = results.table("capacities"), ida.table("capacities").set_index("record")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from sidesway.cli.spring_lines import spring_lines
 from sidesway.study.progress import describe, duration
 from sidesway.summary import Interval, StudySummary, by_reason, not_by_energy
 
@@ -81,6 +82,7 @@ def findings(checked: dict[str, Any]) -> Iterator[Line]:
         )
     if checked["weight_ratio"]:
         yield "gravity load", f"{checked['weight_ratio']:.2f} times the weight of the mass"
+    yield from spring_lines(checked)
     trial, cost = checked["trial"], checked["cost"]
     yield (
         "trial run",

@@ -189,7 +189,9 @@ def _cautions(view: View) -> list[str]:
 def _basis(view: View) -> Facts:
     summary, model = view.summary, view.results.model
     kind = view.results.inputs["model"].get("kind")
-    structure = {"sdof": "oscillator", "frame": "frame"}.get(kind, "OpenSeesPy script")
+    structure = {"sdof": "oscillator", "frame": "frame", "stick": "stick model"}.get(
+        kind, "OpenSeesPy script"
+    )
     if kind != "sdof":
         structure += f", {counted(len(model['heights']), 'storey')}"
     damped = f", {100 * summary['intensity']['damping']:g}% damping"

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from sidesway.capture.spring_lists import spring_lists
 from sidesway.store.facts import Facts
 from sidesway.store.study import plain
 from sidesway.study.file import load
@@ -50,6 +51,7 @@ def check(study: str | Path) -> dict[str, Any]:
                 "seconds": seconds * setup.expected_runs / cluster.slots,
             },
             "job_script": None if cluster.kind == "local" else cluster.job_script(),
+            **spring_lists(loaded.model),
             "warnings": warned,
         }
     )

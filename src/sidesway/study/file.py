@@ -9,7 +9,7 @@ from sidesway.farm.cluster import Cluster
 from sidesway.files import read_text, read_toml
 from sidesway.hazard.source import HazardSource
 from sidesway.methods.catalogue import METHODS, Analysis, ThreeR
-from sidesway.models import Frame, Model, Script, Sdof
+from sidesway.models import KINDS, Model, Script
 from sidesway.records.selection import Selection
 from sidesway.records.source import RecordSource
 from sidesway.schema import Table
@@ -18,8 +18,6 @@ from sidesway.study.conflicts import conflict
 from sidesway.study.definition import Study
 from sidesway.study.tables import Collapse, Intensity, Output, ProxyTable, Risk, SolverTable
 from sidesway.study.variation import Vary
-
-_KINDS: dict[str, type[Frame | Sdof]] = {"frame": Frame, "sdof": Sdof}
 
 
 class _Tables(Table):
@@ -79,11 +77,11 @@ def _model(table: Mapping[str, Any], path: Path) -> tuple[Model, Path]:
     if "script" in keys:
         return Script.parse(keys, where, name), path.parent
     kind = str(keys.get("kind", "frame" if "storeys" in keys else "")).lower()
-    if kind in _KINDS:
-        return _KINDS[kind].parse(keys | {"kind": kind}, where, name), path.parent
+    if kind in KINDS:
+        return KINDS[kind].parse(keys | {"kind": kind}, where, name), path.parent
     if kind:
-        raise InputError(f'{where}, [model]: unknown kind "{kind}". {suggest(kind, _KINDS)}')
-    known = {"file", "kind", *Script.model_fields, *Sdof.model_fields, *Frame.model_fields}
+        raise InputError(f'{where}, [model]: unknown kind "{kind}". {suggest(kind, KINDS)}')
+    known = {"file", *(key for model in (Script, *KINDS.values()) for key in model.model_fields)}
     if unknown := [key for key in keys if key not in known]:
         raise InputError(
             f'{where}, [model]: unknown key "{unknown[0]}". {suggest(unknown[0], known)}'

@@ -45,6 +45,7 @@ class Tally:
     fresh: int = 0  # of them, made since this start
     pending: int = 0
     slots: int = 0
+    queue_reason: str = ""  # why no job has a worker yet
 
 
 class Loop:
@@ -74,6 +75,7 @@ class Loop:
                 self._ready.append(self._plans[-1])
                 continue
             self.tally.pending, self.tally.slots = len(self._awaited), self._farm.slots
+            self.tally.queue_reason = self._farm.queue_reason
             tell(self.tally)
             if not self._awaited:
                 break

@@ -33,7 +33,7 @@ class Progress:
         from rich.progress import Progress as Bar
 
         console = Console(stderr=True, quiet=not visible)
-        columns = (BarColumn(), TextColumn("{task.description}"))
+        columns = (BarColumn(), TextColumn("{task.description}", markup=False))
         live = console.is_terminal or console.is_jupyter
         self._bar = Bar(
             *columns, console=console, transient=True, refresh_per_second=2, disable=not live
@@ -53,10 +53,12 @@ class Progress:
         left = (now - self._began) / tally.fresh * (expected - done) if tally.fresh else None
         state = {"expected": expected, "seconds_left": left, "slots": tally.slots}
         state["runs"] = _counts(tally.outcomes)  # type: ignore[assignment]
+        if tally.queue_reason:
+            state["queue"] = tally.queue_reason  # type: ignore[assignment]
         self._bar.update(self._task, completed=done, total=expected, description=describe(state))
         if self._bar.disable and now - self._logged > 15:
             self._logged = now
-            self._bar.console.print(describe(state), highlight=False, soft_wrap=True)
+            self._bar.console.print(describe(state), highlight=False, markup=False, soft_wrap=True)
         with contextlib.suppress(OSError), replacing(self._folder / _FILE) as file:
             file.write_text(json.dumps(state), encoding="utf-8")
 
@@ -76,7 +78,7 @@ def describe(state: Mapping[str, Any]) -> str:
     of = f" of about {state['expected']}" if state.get("expected") else ""
     ends = [f"{runs[end]} {end}" for end in ("collapsed", "unresolved", "error") if runs[end]]
     if state.get("slots") == 0:
-        ends.append("waiting for workers")
+        ends.append("waiting for workers" + (f" ({state['queue']})" if "queue" in state else ""))
     elif state.get("seconds_left") is not None:
         ends.append(f"about {duration(state['seconds_left'])} left")
     return ", ".join([f"{runs['total']}{of} runs", *ends])

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from sidesway.assessment import Evidence, assess
+from sidesway.capture.spring_lists import spring_lists
 from sidesway.methods.catalogue import METHODS
 from sidesway.runs.description import content_hash
 from sidesway.store.store import Store
 from sidesway.store.study import write_study
 from sidesway.study.conflicts import is_changed
 from sidesway.study.loop import Run
+from sidesway.study.mechanism import animation_documents
 from sidesway.study.rows import parameter_table, record_table, run_table
 from sidesway.study.setup import StudySetup
 from sidesway.summary import StudySummary
@@ -68,13 +70,15 @@ def write_results(
     documents: dict[str, Any] = {
         "summary": summary,
         "inputs": inputs,
-        "model": dataclasses.asdict(setup.inspection) | {"proxy": proxy},
+        "model": dataclasses.asdict(setup.inspection)
+        | {"proxy": proxy, "springs": spring_lists(study.model)},
     }
     if staged := [run for run in runs if run.request.then]:  # `runs` has only the stages reached
         documents["sequences"] = {
             key: [(name, im / variant.recorded[name]) for name, im in request.then]
             for variant, request, key in staged
         }
+    documents |= animation_documents(setup, store, runs, evidence.runs)
     tables |= {"runs": evidence.runs, "records": evidence.records}
     motions, bundle = setup.motions.values(), setup.bundle
     store.finish(digest, lambda group: write_study(group, documents, tables, motions, bundle))

@@ -38,6 +38,10 @@ class Recorders:
         if hinges:
             self._elements("hinge_force", terms.degrading, "basicForce")
             self._elements("hinge_deformation", terms.degrading, "basicDeformation")
+            # A Joint2D has no basic forces. Its five springs come after all the other hinges.
+            joints = [tag for tag in terms.degrading if terms.commands.kind(tag) == "Joint2D"]
+            self._elements("joint_force", joints, "moment")
+            self._elements("joint_deformation", joints, "deformation")
         self._probed = {
             response: self._elements(response, tags, response)
             for response in ("basicDeformation", "basicForce")
@@ -86,6 +90,9 @@ class Recorders:
         if self._polled:
             polls, self._polls = np.array(self._polls), []
             rows["force"] = np.hstack([rows["force"], polls]) if "force" in rows else polls
+        for name in ("force", "deformation") if "joint_force" in rows else ():
+            parts = [rows.pop(key) for key in (f"hinge_{name}", f"joint_{name}") if key in rows]
+            rows[f"hinge_{name}"] = np.hstack(parts)
         if self._probes:
             rows["components"] = np.column_stack(
                 [

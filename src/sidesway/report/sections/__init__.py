@@ -8,11 +8,13 @@ from sidesway.report.sections import (
     behaviour,
     fragility,
     inputs,
+    mechanism,
     motions,
     plans,
     response,
     risk,
     runs,
+    springs,
     structure,
     variants,
 )
@@ -20,12 +22,14 @@ from sidesway.report.view import View
 
 _SECTIONS = {
     "Model": structure,
+    "Hinges": springs,
     "Records": motions,
     "Plan": plans,
     "Response": response,
     "Fragility": fragility,
     "Hazard and risk": risk,
     "Variants": variants,
+    "Mechanism": mechanism,
     "Behaviour": behaviour,
     "Runs": runs,
     "Inputs": inputs,

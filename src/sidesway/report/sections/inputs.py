@@ -24,9 +24,11 @@ def _given(title: str, values: dict[str, Any]) -> Facts:
 
 
 def _sections(sections: dict[str, dict[str, Any]]) -> DataTable:
+    """Sections of different forms have different keys."""
+    given = (key for own in sections.values() for key, value in own.items() if value is not None)
     rows = [
-        {"": key} | {name: text(own[key]) for name, own in sections.items()}
-        for key in next(iter(sections.values()))
+        {"": key} | {name: text(own.get(key)) for name, own in sections.items()}
+        for key in dict.fromkeys(given)
     ]
     columns = [Column("", "Property"), *(Column(name, name) for name in sections)]
     return DataTable("Sections, in SI units", columns, rows)
