@@ -86,10 +86,8 @@ class Assembly:
         self.springs = sorted(model.springs, key=lambda each: _is_linear(each, commands))
         unknowns = _unknowns(model)
         self.size = len(set(unknowns.values()))
-        groups = tuple(
-            tuple(unknowns[dof] for dof in _dofs(element) if dof in unknowns)
-            for element in (*self.members, *self.springs)
-        )
+        coupled = [*map(_dofs, self.members), *map(_dofs, self.springs)]
+        groups = tuple(tuple(unknowns[dof] for dof in dofs if dof in unknowns) for dofs in coupled)
         order, self._sparsity = analyse(self.size, groups)
         self.equations = {dof: order[unknown] for dof, unknown in unknowns.items()}
         rules = pack_materials(model, commands)

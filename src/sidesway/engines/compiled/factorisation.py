@@ -47,10 +47,9 @@ def _divide(factors: FloatArray, x: FloatArray) -> float:
 @inner
 def backward(sparsity: Sparsity, factors: FloatArray, x: FloatArray) -> None:
     """Finish the solution that `forward` began."""
-    rows, columns, lower = sparsity.rows, sparsity.columns, factors[len(x) - 1 :]
-    for done in range(len(rows)):
-        k = np.uintp(len(rows) - 1 - done)
-        x[columns[k]] -= lower[k] * x[rows[k]]
+    entries = sparsity.backwards
+    for k in range(len(entries)):
+        x[entries[k, 0]] -= factors[entries[k, 2]] * x[entries[k, 1]]
 
 
 @summing

@@ -11,11 +11,12 @@ from numba import njit
 # Never "nnan" or "ninf": the compiler would then let NaN pass a test of convergence.
 # Nothing is allocated in compiled code, so it needs no reference counts.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-_BARE = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_BARE: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_REORDERING: dict[str, Any] = _BARE | {"fastmath": {"contract", "reassoc"}}
 
-inner = njit(**_BARE)  # called by compiled code alone
-inlined = njit(forceinline=True, **_BARE)
-summing = njit(**_BARE | {"fastmath": {"contract", "reassoc"}})  # its sums may use vector lanes
+inner: Any = njit(**_BARE)  # called by compiled code alone
+inlined: Any = njit(forceinline=True, **_BARE)
+summing: Any = njit(**_REORDERING)  # its sums may use vector lanes
 
 
 @cache
@@ -32,7 +33,7 @@ def entry(function: Callable[..., Any]) -> Any:
     folder. Where neither can be written, each process compiles for itself.
     """
     function.__qualname__ += f"_{_source_digest()}"
-    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:

@@ -84,4 +84,5 @@ class Model:
 
     def elements(self) -> dict[int, tuple[int, int]]:
         """The nodes of each."""
-        return {each.tag: each.nodes for each in (*self.members.values(), *self.springs)}
+        of_springs = {spring.tag: spring.nodes for spring in self.springs}
+        return {tag: member.nodes for tag, member in self.members.items()} | of_springs

@@ -18,6 +18,7 @@ class Sparsity(NamedTuple):
 
     rows: np.ndarray  # of each entry below the diagonal, column by column
     columns: np.ndarray
+    backwards: np.ndarray  # the entries row by row from the last: column, row, value
     products: np.ndarray  # for each multiplication: the value that it changes, and its two entries
     stages: np.ndarray  # where each height begins among the columns, entries and products
 
@@ -66,7 +67,9 @@ def analyse(size: int, groups: tuple[tuple[int, ...], ...]) -> tuple[list[int], 
     begins = np.searchsorted(sorted(height), np.arange(max(height) + 2))
     done = np.append(0, np.cumsum(counts * (counts + 1) // 2))
     stages = np.column_stack([begins, firsts[begins], done[begins]]).astype(np.uint32)
-    return equations, Sparsity(rows, columns, products, stages)
+    by_row = np.argsort(rows, kind="stable")[::-1]
+    backwards = np.column_stack([columns[by_row], rows[by_row], size + by_row]).astype(np.uint32)
+    return equations, Sparsity(rows, columns, backwards, products, stages)
 
 
 def slots(

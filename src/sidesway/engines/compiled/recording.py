@@ -27,6 +27,8 @@ class Gauges(NamedTuple):
 
 
 class Histories(NamedTuple):
+    """Those of a `Response`, transposed: numpy works far faster along a long last axis."""
+
     displacement: FloatArray
     acceleration: FloatArray
     storey_shear: FloatArray
@@ -48,19 +50,19 @@ def record(
     u, a = system.vectors[DISPLACEMENT], system.vectors[LAST_ACCELERATION]
     static, at_rest, levels = system.vectors[STATIC], gauges.at_rest, gauges.levels
     per_metre, per_g, per_mass = 1 / gauges.metre, 1 / gauges.g, 1 / gauges.mass
-    _, directions, storeys = histories.displacement.shape
+    storeys, directions, _ = histories.displacement.shape
     for way in range(directions):
         base, shear = gauges.floors[way, 0], 0.0
         shaken = ground[row, way] if row < len(ground) else 0.0
         for storey in range(storeys - 1, -1, -1):
             floor = gauges.floors[way, storey + 1]
             moved = u[floor] - at_rest[floor] - (u[base] - at_rest[base])
-            histories.displacement[row, way, storey] = moved * per_metre
-            histories.acceleration[row, way, storey] = a[floor] * per_g + shaken
+            histories.displacement[storey, way, row] = moved * per_metre
+            histories.acceleration[storey, way, row] = a[floor] * per_g + shaken
             for k in range(levels[way, storey], levels[way, storey + 1]):
                 shear += static[gauges.lateral[k]]
             total = shear - gauges.carried[way, storey]
-            histories.storey_shear[row, way, storey] = total * per_mass * per_g
+            histories.storey_shear[storey, way, row] = total * per_mass * per_g
 
     for column in range(len(gauges.picks)):
         kind, index, part = (
@@ -78,14 +80,14 @@ def record(
             value = system.members[index].deformation[part]
         else:
             value = (u[index] - at_rest[index]) * per_metre
-        histories.picked[row, column] = value
+        histories.picked[column, row] = value
 
     energy, scale, total = energies[0], per_mass * per_metre * per_metre, 0.0
     stored = energy.stored - energy.stored_at_rest
     elastic, hysteretic = energy.elastic + stored, energy.inelastic - stored
     terms = (energy.kinetic, energy.damping, elastic, hysteretic, energy.input, energy.gravity)
     for column in range(6):
-        histories.energy[row, column] = terms[column] * scale
+        histories.energy[column, row] = terms[column] * scale
         total += terms[column]
     histories.spring_energy[row] = energy.degrading * scale
     return math.isfinite(total)

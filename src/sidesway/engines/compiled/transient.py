@@ -51,14 +51,14 @@ class Transient:
             structure.mass,
         )
         most = self._monitor.most
-        shape = (most, shaking.horizontals, len(structure.heights))
+        shape = (len(structure.heights), shaking.horizontals, most)
         self._histories = Histories(
             displacement=np.empty(shape),
             acceleration=np.empty(shape),
             storey_shear=np.empty(shape),
-            energy=np.empty((most, 6)),
+            energy=np.empty((6, most)),
             spring_energy=np.empty(most),
-            picked=np.empty((most, len(self._gauges.picks))),
+            picked=np.empty((len(self._gauges.picks), most)),
         )
 
     def run(self) -> tuple[Verdict, Response]:
@@ -74,19 +74,19 @@ class Transient:
         return monitor.final(verdict, response)
 
     def _response(self, rows: int) -> Response:
-        histories = self._histories
-        picked = {name: histories.picked[:rows, at] for name, at in self._columns.items()}
+        histories = Histories(*(history.T[:rows] for history in self._histories))
+        picked = {name: histories.picked[:, at] for name, at in self._columns.items()}
         return Response(
-            displacement=histories.displacement[:rows],
-            acceleration=histories.acceleration[:rows],
-            base_shear=histories.storey_shear[:rows, :, 0],
-            energy=histories.energy[:rows],
-            spring_energy=histories.spring_energy[:rows],
+            displacement=histories.displacement,
+            acceleration=histories.acceleration,
+            base_shear=histories.storey_shear[:, :, 0],
+            energy=histories.energy,
+            spring_energy=histories.spring_energy,
             heights=self._heights,
             period=self._structure.period,
             components=picked.pop("components", None),
             hinges=picked,
-            storey_shear=histories.storey_shear[:rows],
+            storey_shear=histories.storey_shear,
         )
 
 
