@@ -8,6 +8,7 @@ from sidesway.engines.opensees import modes
 from sidesway.engines.opensees.energy_terms import EnergyTerms
 from sidesway.engines.opensees.layout import Layout, Masses
 from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.mode_search import ModeSearch
 from sidesway.engines.opensees.structure import Structure, free_tag
 from sidesway.errors import InputError
 from sidesway.runs.shaking import STEPS_A_PERIOD, step_limit
@@ -20,9 +21,10 @@ class DynamicProperties:
     def __init__(self, structure: Structure) -> None:
         self.layout = Layout(structure.commands)
         self._find_masses(structure)
-        scripts_shapes = self._damped_shapes(structure)  # before our own `eigen` replaces them
         self._find_modes(structure)
-        structure.damp(self.modes, self.layout, self.masses)
+        structure.build()
+        scripts_shapes = self._damped_shapes(structure)
+        structure.damp(self.modes)
         shapes = self._damped_shapes(structure) if scripts_shapes is None else scripts_shapes
         self._measure_damping(structure, shapes)
         self.step_limit = self._step_limit(structure)
@@ -52,10 +54,10 @@ class DynamicProperties:
     def _find_modes(self, structure: Structure) -> None:
         damping, sdof = structure.description.damping, structure.description.oscillator
         wanted = max([6 * len(self._along), *(damping.modes if damping else ())])
-        self.modes = modes.solve(structure.commands, self.layout, self.masses, wanted)
+        self.modes = ModeSearch(structure, self.layout, self.matrix).modes(wanted)
         self.periods = 2 * math.pi / self.modes.omega
         excitation = self.modes.shapes @ (self._along * self.masses).T  # mode, direction
-        modal_masses = self._modal_masses(self.modes.shapes)[:, None]
+        modal_masses = self.matrix.modal_masses(self.modes.shapes)[:, None]
         self._participation = excitation / modal_masses
         self.shares = excitation**2 / modal_masses / np.maximum(self._along @ self.masses, 1e-300)
         # The first mode in the direction of shaking, passing over torsion and local modes.
@@ -67,10 +69,10 @@ class DynamicProperties:
         shapes = self.modes.shapes
         velocities = 1e3 * shapes / np.abs(shapes).max(axis=1, keepdims=True)
         power = np.array([self.layout.response(ops.setNodeVel, row) @ row for row in velocities])
-        momenta = None if damped_shapes is None else self._momenta(damped_shapes)
+        momenta = None if damped_shapes is None else self.matrix.momenta(damped_shapes)
         self.terms = EnergyTerms(structure, self.layout, momenta)  # which clears Rayleigh damping
         power += ((velocities @ self.terms.modal.T) ** 2).sum(axis=1)
-        self.damping = power / (2 * self.modes.omega * self._modal_masses(velocities))
+        self.damping = power / (2 * self.modes.omega * self.matrix.modal_masses(velocities))
 
     def _step_limit(self, structure: Structure) -> float:
         if structure.description.oscillator:
@@ -90,16 +92,8 @@ class DynamicProperties:
             else:
                 self.inertia[axis] = self.masses * self.layout.along(axis)
 
-    def _momenta(self, shapes: FloatArray) -> FloatArray:
-        rows, moving = np.zeros_like(shapes), self.matrix.moving
-        rows[:, moving] = self.matrix.momentum(shapes[:, moving])
-        return rows
-
-    def _modal_masses(self, shapes: FloatArray) -> FloatArray:
-        return (self._momenta(shapes) * shapes).sum(axis=1)
-
     def ready(self, structure: Structure) -> None:
         """Finish a fresh build of the same model."""
-        structure.damp(self.modes, self.layout, self.masses)
+        structure.damp(self.modes)
         for tag in self.terms.undamped:
             ops.setElementRayleighDampingFactors(tag, 0.0, 0.0, 0.0, 0.0)

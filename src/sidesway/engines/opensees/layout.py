@@ -103,3 +103,12 @@ class Masses:
         if self._matrix is None:
             return velocity * self.lumped[self.moving]
         return (self._matrix @ velocity.T).T
+
+    def momenta(self, shapes: FloatArray) -> FloatArray:
+        """M·φ for each row, where the columns are those of the layout."""
+        rows = np.zeros_like(shapes)
+        rows[:, self.moving] = self.momentum(shapes[:, self.moving])
+        return rows
+
+    def modal_masses(self, shapes: FloatArray) -> FloatArray:
+        return (self.momenta(shapes) * shapes).sum(axis=1)

@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 
 from sidesway.engines.opensees import modes
-from sidesway.engines.opensees.layout import Layout
-from sidesway.engines.opensees.library import ops, scratch
+from sidesway.engines.opensees.library import for_opensees, ops, scratch
 from sidesway.engines.opensees.solver import Solver
 from sidesway.errors import InputError
 from sidesway.runs.commands import ModelCommands, shapes_the_model
 from sidesway.runs.description import Command, Description
-from sidesway.units import FloatArray
 
 _GRAVITY_STEPS = 4
 
@@ -56,8 +54,12 @@ class Structure:
         self.rayleigh: tuple[float, dict[int, float]] | None = None
         if sdof := description.oscillator:
             self.rayleigh = sdof.dashpot, {}
-        self.eigenvalues = replay(description.commands)  # on which modal damping is built
-        if description.apply_loads:
+        self.build()
+
+    def build(self) -> None:
+        """From nothing, to the end of gravity."""
+        self.eigenvalues = replay(self.description.commands)  # on which modal damping is built
+        if self.description.apply_loads:
             self._gravity()
         ops.loadConst("-time", 0.0)
         ops.wipeAnalysis()
@@ -77,7 +79,7 @@ class Structure:
                     "Check the supports, the loads and their units."
                 )
 
-    def damp(self, loaded: modes.Modes, layout: Layout, masses: FloatArray) -> None:
+    def damp(self, loaded: modes.Modes) -> None:
         """Set the damping that the description asks for, given the modes under gravity."""
         if (damping := self.description.damping) is None:
             return
@@ -94,7 +96,7 @@ class Structure:
             ops.rayleigh(on_mass, 0.0, 0.0, on_stiffness)
         else:
             ops.rayleigh(0.0, 0.0, 0.0, 0.0)
-            held = modes.solve(self.commands, layout, masses, len(loaded.omega)).held
+            modes.eigenvalues(self.commands, loaded.solver, len(held := loaded.held))
             self.eigenvalues = held.tolist()
             self.commands.modal_damping = np.where(held > 0, damping.ratio, 0.0).tolist()
             ops.modalDamping(*self.commands.modal_damping)
@@ -105,4 +107,4 @@ def _as_given(value: Any) -> Any:
     if not isinstance(value, bytes):
         return value
     (path := scratch() / f"{hashlib.sha256(value).hexdigest()[:16]}.txt").write_bytes(value)
-    return str(path)
+    return for_opensees(path)

@@ -36,7 +36,14 @@ def ready(description: Description) -> tuple[Structure, DynamicProperties]:
 
 
 def run(job: Job, motions: Sequence[Motion]) -> Result:
-    return _shake(job.key, job.setup.description, job.setup.settings, job.scaled(motions))
+    description, settings, stages = job.setup.description, job.setup.settings, job.scaled(motions)
+    result = _shake(job.key, description, settings, stages)
+    if Outcome(result.summary.outcome).decided or settings.recipe == "careful":
+        return result
+    # A quick recipe accepts steps loosely, which can lead to one that nothing solves.
+    again = _shake(job.key, description, dataclasses.replace(settings, recipe="careful"), stages)
+    seconds = result.summary.seconds + again.summary.seconds
+    return dataclasses.replace(again, summary=again.summary._replace(seconds=seconds))
 
 
 def _shake(
