@@ -7,7 +7,6 @@ may then go on, without its analyses, in case it sets its damping further down.
 import contextlib
 import re
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 from typing import Any, NoReturn
 
@@ -17,7 +16,7 @@ from sidesway.capture.axes import upward
 from sidesway.capture.build import Build
 from sidesway.capture.command_log import CommandLog
 from sidesway.capture.interception import Wrapper, wrapping
-from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.library import for_opensees, ops
 from sidesway.engines.opensees.solver import BANDED
 from sidesway.engines.opensees.structure import replay
 from sidesway.errors import InputError
@@ -202,13 +201,13 @@ class Supervisor:
 
     def _series(self, command: Wrapper, *arguments: Any) -> None:
         """One whose file is missing is left out. Only a load pattern would miss it."""
-        files = [
-            name
-            for flag, name in pairwise(arguments)
-            if isinstance(flag, str) and flag.startswith("-file")
-        ]
-        if all(Path(str(name)).is_file() for name in files):
-            command(*arguments)
+        given = list(arguments)
+        for place, flag in enumerate(arguments[:-1]):
+            if isinstance(flag, str) and flag.startswith("-file"):
+                if not (file := Path(str(arguments[place + 1]))).is_file():
+                    return
+                given[place + 1] = for_opensees(file)
+        command(*given)
 
     def _pattern(self, command: Wrapper, kind: str, *arguments: Any) -> None:
         if kind in _EXCITATIONS:

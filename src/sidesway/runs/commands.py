@@ -149,6 +149,11 @@ class ModelCommands:
             for node in given[2 : joints[given[0]]]
         ]
 
+    def pins(self) -> int:
+        """How many ties of several DOFs join two nodes that no element joins."""
+        joined = {frozenset(map(str, given[2:4])) for given in self.elements.values()}
+        return sum(len(tie) > 3 and frozenset(map(str, tie[:2])) not in joined for tie in self.ties)
+
     def plain_constraints(self) -> bool:
         """Whether every constraint is a simple tie, none of them to a tied node."""
         return not (self.imposed or self._rigid() or self.chained())

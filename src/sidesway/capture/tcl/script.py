@@ -11,7 +11,7 @@ from sidesway.capture.interception import command_names
 from sidesway.capture.supervisor import CommandRefused, Stop
 from sidesway.capture.tcl import faults, paths
 from sidesway.capture.tcl.forms import Forms
-from sidesway.engines.opensees.library import ops
+from sidesway.engines.opensees.library import for_opensees, ops
 from sidesway.errors import InputError, suggest
 
 _USER = "user"  # the interpreter that runs the script. Its parent can cancel it past any `catch`
@@ -72,7 +72,7 @@ class TclScript(FrontEnd):
         self._raised: BaseException | None = None
         self._resumed_at, self._top_line = "", 0
         self._folders = [f for f in self.script.parents if f.is_relative_to(self.root)]
-        self._forms = Forms(self._list, lambda name: str(self._find(name) or name))
+        self._forms = Forms(self._list, self._for_opensees)
         self._tcl = tcl = _interpreter()
         try:
             with contextlib.chdir(self.script.parent):
@@ -315,6 +315,10 @@ class TclScript(FrontEnd):
         parts = PureWindowsPath(name).parts
         places = (paths.in_any_case(folder, parts) for folder in (Path.cwd(), *self._folders))
         return next((place.resolve() for place in places if place), None)
+
+    def _for_opensees(self, name: str) -> str:
+        path = self._find(name)
+        return for_opensees(path) if path else name
 
     def _absent(self, name: str, excusable: bool) -> _Fault:
         message = (

@@ -11,6 +11,7 @@ from sidesway.runs.job import Recipe
 # Nodes beyond which a sparse solver beats a banded one, and a profile one. A leaning column that
 # is only tied on is numbered last, so the band can be as wide as the matrix.
 BANDED, _PROFILE = 100, 1000
+_PINS = 24  # so many, as in panel zones, widen the profile too: the numberer cannot see them
 _UNBALANCE = 1e-3  # of the weight
 _SPLIT, _DEPTH = 4, 3  # a failed step is cut in four, at most three times over
 
@@ -54,7 +55,9 @@ class Solver:
         self._handler = handler(commands, simplest=recipe != "careful")
         nodes = len(ops.getNodeTags())
         self._general = "UmfPack" if nodes > BANDED else "BandGeneral"
-        symmetric = recipe != "careful" and nodes <= _PROFILE
+        symmetric = recipe != "careful" and nodes <= (
+            _PROFILE if commands.pins() < _PINS else BANDED
+        )
         self._system = self._current = "ProfileSPD" if symmetric else self._general
         by_increment = ("NormDispIncr", 1e-8 * metre)
         by_force = ("NormUnbalance", _UNBALANCE * weight)

@@ -20,6 +20,7 @@ from sidesway.runs.pushover import Pushover
 from sidesway.runs.result import Result, Summary, summarise
 from sidesway.runs.shaking import prepare
 
+_SOLVER_FAULTS = ("solver", "balance")  # reasons for an unresolved run
 _REMEMBERED = 16
 _dynamics: dict[str, DynamicProperties] = {}  # by digest. The model itself is always rebuilt
 
@@ -38,7 +39,7 @@ def ready(description: Description) -> tuple[Structure, DynamicProperties]:
 def run(job: Job, motions: Sequence[Motion]) -> Result:
     description, settings, stages = job.setup.description, job.setup.settings, job.scaled(motions)
     result = _shake(job.key, description, settings, stages)
-    if Outcome(result.summary.outcome).decided or settings.recipe == "careful":
+    if result.summary.reason not in _SOLVER_FAULTS or settings.recipe == "careful":
         return result
     # A quick recipe accepts steps loosely, which can lead to one that nothing solves.
     again = _shake(job.key, description, dataclasses.replace(settings, recipe="careful"), stages)
