@@ -171,13 +171,24 @@ def _kernel() -> ModuleType:
 
 @lru_cache(maxsize=64)  # it would otherwise take as long as the run
 def _prepare(sdof: Sdof, dt: float, drift_limit: float | None) -> tuple[Callable, tuple]:
-    from sidesway.engines.compiled.hysteresis import pack
+    from sidesway.engines.compiled import materials
 
     if not 0 < dt < math.inf:
         raise InputError(f"dt is {dt}. Give a time step above zero, in seconds.")
     if drift_limit is not None and not drift_limit > 0:
         raise InputError(f"drift_limit is {drift_limit}. Give a ratio above zero, such as 0.1.")
-    return pack(sdof.spring), _kernel().RunConstants(
+    spring = sdof.spring
+    try:
+        parts = materials.pack({1: spring.material(1)}, [1]).parts
+    except materials.Unsupported as reason:
+        raise InputError(f"The oscillator cannot have this spring: {reason}.") from None
+    image, dtype = parts.tobytes(), parts.dtype
+
+    def new_spring() -> np.ndarray:  # it holds state, so each thread needs its own
+        return np.frombuffer(bytearray(image), dtype)
+
+    return new_spring, _kernel().RunConstants(
+        strength=spring.strength,
         dt=float(dt),
         dashpot=sdof.dashpot,
         p_delta=sdof.stability * sdof.omega**2,

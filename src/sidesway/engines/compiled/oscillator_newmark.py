@@ -1,6 +1,6 @@
 """Average-acceleration Newmark for one oscillator of unit mass, and the search for its capacity.
 
-The spring's path is a polyline, so a step is solved exactly, without iterations. A search
+The spring's rule is piecewise linear, so a step is solved exactly, without iterations. A search
 cannot afford to keep histories, so the loop has its own tests of collapse and of rest. Their
 thresholds come from `runs.rules`, and the tests hold their outcomes to the `Monitor`'s.
 """
@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from sidesway.engines.compiled.hysteresis import begin, cross, inner, turn
+from sidesway.engines.compiled.materials.catalogue import copy, step_piecewise
+from sidesway.engines.compiled.materials.state import Line, inner
 from sidesway.units import FloatArray, G
 
 SURVIVED, COLLAPSED, UNRESOLVED, _RUNNING = range(4)
@@ -20,6 +21,9 @@ HUNT = 1.05  # each scale factor over the last, until one collapses
 CEILING = 1000.0  # the hunt ends at this multiple of the scale factor at first yield
 _ROCKING = 40  # turns after the record; a pinched spring can rock across its slack for ever
 _STILL = 1e-6  # velocity and acceleration at rest, over their amplitudes at yield
+_NUDGE = 1e-10  # the step that asks a rule for its next line, over the yield displacement
+_ROUND_OFF = 1e-13
+_LINES = 100  # in one step, before it is given up
 
 entry = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 
@@ -27,6 +31,7 @@ entry = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 class RunConstants(NamedTuple):
     """All that a run needs besides its spring and its ground motion."""
 
+    strength: float  # at yield
     dt: float
     dashpot: float
     p_delta: float  # the stiffness that gravity takes away
@@ -36,75 +41,61 @@ class RunConstants(NamedTuple):
 
 
 @inner
-def _segment(spring: Any, vertex: int, inertia: float) -> tuple[float, float, float]:
-    """The slope and end of the path's segment from `vertex`, and the step's flexibility on it."""
-    end = spring.x[vertex + 1]
-    length = end - spring.x[vertex]
-    slope = (spring.y[vertex + 1] - spring.y[vertex]) / length if length > 0 else -math.inf
-    return slope, end, 1 / (inertia + slope)
+def _next_line(part: Any, sign: float, x: float, nudge: float) -> Line:
+    """The line that the spring follows from x, mirrored by `sign`.
 
-
-@inner
-def _walk(
-    spring: Any, ahead: Any, behind: Any, vertex: int, x: float, load: float, inertia: float
-) -> tuple[int, float]:
-    """The segment and the first point along the path where inertia·(x' - x) + y' = load."""
-    while True:
-        if vertex == spring.vertices - 1:
-            if not spring.x[vertex] < spring.far:
-                return vertex, math.nan
-            cross(spring, ahead, behind, spring.x[vertex])
-            vertex = 0
-        _, end, flexibility = _segment(spring, vertex, inertia)
-        if flexibility > 0 and inertia * (end - x) + spring.y[vertex + 1] >= load:
-            start = spring.x[vertex]
-            return vertex, start + (load - inertia * (start - x) - spring.y[vertex]) * flexibility
-        vertex += 1
+    The rule is given a tiny step, so it works as if continuously.
+    """
+    beyond = x + nudge + _ROUND_OFF * abs(x)
+    force, slope, low, high = step_piecewise(part, sign * x, sign * beyond)
+    return sign * force - slope * (beyond - x), slope, max(high if sign > 0 else -low, beyond)
 
 
 @entry
 def integrate(
-    packed: np.ndarray, constants: RunConstants, ground: FloatArray, scale: float, rows: FloatArray
+    parts: np.ndarray, constants: RunConstants, ground: FloatArray, scale: float, rows: FloatArray
 ) -> tuple[int, int, float, float, float, float]:
     """One run, filling as many `rows` as there are with u, v, a, f and the six energies.
 
     Gives the outcome, the steps taken, the peak and residual displacements, the energy residual
     and V_R. It is one function so that the state stays in registers: a step takes nanoseconds.
     """
-    dt, c, p_delta, limit, guard, patience = constants
+    strength, dt, c, p_delta, limit, guard, patience = constants
     rate, to_load = 2 / dt, -G * scale
     inertia = rate * rate + rate * c - p_delta
     if inertia <= 0:
         return UNRESOLVED, 0, 0.0, 0.0, 0.0, 0.0
-    spring = packed[0]
-    ahead, behind = spring.positive, spring.negative
-    begin(spring, ahead, behind)
-    still_a = _STILL * spring.strength
-    still_v = still_a / math.sqrt(spring.stiffness)
+    copy(parts[0], parts[1])  # the first stays new
+    part, stiffness = parts[1], parts[0].common.stiffness
+    still_a, nudge = _STILL * strength, _NUDGE * strength / stiffness
+    still_v = still_a / math.sqrt(stiffness)
     watched = min(limit, guard)
 
     u = v = f = p = 0.0  # from rest, whatever the first sample, as in OpenSees
     e_damping = e_spring = e_input = peak = most_spring = most_input = imbalance = 0.0
     sign, last_turn, turn_before = 1.0, 0.0, 0.0
-    outcome, step, vertex, turns, free_turns = _RUNNING, 0, 0, 0, 0
+    outcome, step, turns, free_turns, end = _RUNNING, 0, 0, 0, 0.0
     push = p_next = to_load * ground[1]
-    while outcome == _RUNNING:  # a step that leaves its segment of the path
+    while outcome == _RUNNING:  # a step that leaves the line that the spring was on
         if push * sign < 0:
-            sign, ahead, behind, vertex, turns = -sign, behind, ahead, 0, turns + 1
-            last_turn, turn_before = u, last_turn
+            sign, turns, last_turn, turn_before, end = -sign, turns + 1, u, last_turn, -sign * u
             free_turns += step >= len(ground)
-            turn(spring, ahead, behind, sign * u, sign * f, e_spring)
-        vertex, x = _walk(spring, ahead, behind, vertex, sign * u, sign * (f + push), inertia)
-        if math.isnan(x):
+        for _ in range(_LINES):  # to the first point where inertia·du + df = push
+            x = end
+            y, slope, end = _next_line(part, sign, x, nudge)
+            flexibility = 1 / (inertia + slope)
+            along = (sign * (f + push) - inertia * (x - sign * u) - y) * flexibility
+            if flexibility > 0 and x + along <= end:
+                break
+        else:
             outcome = UNRESOLVED
             break
-        slope, end, flexibility = _segment(spring, vertex, inertia)
-        du, f_next = sign * x - u, sign * (spring.y[vertex] + slope * (x - spring.x[vertex]))
+        du, f_next = sign * (x + along) - u, sign * (y + slope * along)
         if slope <= p_delta and free_turns < _ROCKING:
             turns = 0  # it is falling, and rests only once it has swung both ways since
 
         gain, f_back = 2 * (rate * rate + p_delta - slope), f_next - slope * du
-        while True:  # that step, and those after it that stay on the segment
+        while True:  # that step, and those after it that stay on the line
             carried = 2 * p_delta * u - 2 * rate * v - 2 * f_back
             u, v, step, half = u + du, rate * du - v, step + 1, 0.5 * du
             e_damping += (c * rate * du) * half  # the two velocities add up to rate·du
@@ -113,7 +104,7 @@ def integrate(
             f, f_back, p = f_next, f_next, p_next
             most_input = max(most_input, e_input)
             if step < len(rows):
-                a, e_elastic = p + p_delta * u - f - c * v, 0.5 * f * f / spring.stiffness
+                a, e_elastic = p + p_delta * u - f - c * v, 0.5 * f * f / stiffness
                 stored = (0.5 * v * v, e_damping, e_elastic, e_spring - e_elastic)
                 _write(rows, step, (u, v, a, f, *stored, e_input, 0.5 * p_delta * u * u))
 
@@ -141,7 +132,7 @@ def integrate(
             if push * sign < 0 or not sign * (u + du) <= end:
                 break
 
-        # The motion along a segment is one way, so these are largest at its ends.
+        # The motion along a line is one way, so these are largest at its ends.
         stored_and_lost = 0.5 * v * v + e_damping + e_spring
         imbalance = max(imbalance, abs(stored_and_lost - e_input - 0.5 * p_delta * u * u))
         most_spring = max(most_spring, e_spring)
@@ -173,7 +164,7 @@ def next_scale(survived: float, collapsed: float, first: float, tolerance: float
 
 @entry
 def search(
-    packed: np.ndarray,
+    parts: np.ndarray,
     constants: RunConstants,
     ground: FloatArray,
     first: float,
@@ -183,7 +174,7 @@ def search(
     """The lowest scale factor seen to collapse: inf if none does, NaN if a run is unresolved."""
     survived, collapsed, scale = 0.0, math.inf, first
     while scale > 0:
-        outcome = integrate(packed, constants, ground, scale, no_rows)[0]
+        outcome = integrate(parts, constants, ground, scale, no_rows)[0]
         if outcome == UNRESOLVED:
             return math.nan
         if outcome == COLLAPSED:

@@ -16,7 +16,7 @@ def read(spring: Any, given: Sequence[Any]) -> None:
     if any(values[1:2]):
         raise Unsupported("its dashpot, eta, is not implemented")
     spring["tension"], spring["compression"] = values[0], values[2 if len(values) == 3 else 0]
-    spring["stiffness"] = max(spring["tension"], spring["compression"])
+    spring["stiffness"] = values[0]
 
 
 @inner

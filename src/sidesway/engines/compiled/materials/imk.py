@@ -2,11 +2,10 @@
 
 Ibarra, Medina and Krawinkler (2005), Earthquake Engineering and Structural Dynamics 34, 1489-1511,
 with the backbone and reference energy of Lignos and Krawinkler (2011), Journal of Structural
-Engineering 137, 1291-1302. Where the papers leave a choice, or OpenSees departs from them, the
-rules do as OpenSees does.
+Engineering 137, 1291-1302.
 
-Whenever the spring turns round or its force passes zero, the rule lays out the path ahead.
-`ahead` is the memory of the side that it moves towards, and `behind` that of the other.
+An excursion lasts from one zero of force to the next. Coordinates are mirrored by its side, so
+that the force is positive.
 """
 
 import math
@@ -14,8 +13,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from sidesway.engines.compiled.materials.arguments import Unsupported, numbers, require_positive
-from sidesway.engines.compiled.materials.path import FAR, PATH, add, locate
-from sidesway.engines.compiled.materials.state import COMMON, Branch, branch, inner, record
+from sidesway.engines.compiled.materials.state import (
+    COMMON,
+    Branch,
+    Line,
+    branch,
+    inner,
+    lower,
+    record,
+)
 
 _BILINEAR, _PEAK_ORIENTED, _PINCHING = range(3)
 _STRENGTH, _POST_CAPPING, _RELOADING, _UNLOADING = range(4)  # the modes of deterioration
@@ -31,15 +37,14 @@ _SIDE = record(
     ("softening", "f8"),  # a stiffness, positive
     ("cap_x", "f8"),
     ("cap_y", "f8"),
-    ("zero_x", "f8"),  # where the last excursion to this side began
     ("peak_x", "f8"),  # the farthest reached
+    ("peak_y", "f8"),
     ("turn_x", "f8"),  # where loading last turned into unloading
     ("turn_y", "f8"),
     ("lost", "?"),
 )
 STATE = record(
     *COMMON,
-    *PATH,
     ("positive", _SIDE),
     ("negative", _SIDE),
     ("reloading", "i8"),
@@ -48,11 +53,14 @@ STATE = record(
     ("pinch_force", "f8"),
     ("pinch_deformation", "f8"),
     ("unloading", "f8"),  # a stiffness
-    ("dissipated", "f8"),
     ("spent", "f8"),  # dissipated before this excursion
-    ("sign", "f8"),  # of the motion along the path
-    ("elastic_from", "f8"),  # how far back the unloading line is known to hold
-    ("yielded", "?"),
+    ("sign", "f8"),  # of this excursion; 0 until it yields
+    ("pinch_x", "f8"),
+    ("pinch_y", "f8"),
+    ("x", "f8", 4),  # the way to the peak: from its start, by the pinch and the last turn
+    ("y", "f8", 4),
+    ("points", "i8"),
+    ("loading", "?"),  # it is not on an unloading line
     ("worn", "?"),  # it has been down to its residual strength
 )
 
@@ -84,7 +92,6 @@ def _read(spring: Any, reloading: int, values: list[float]) -> None:
     spring["reloading"], spring["stiffness"], spring["unloading"] = reloading, stiffness, stiffness
     spring["reference"] = [capacity * strength for capacity in values[13:17]]
     spring["exponent"] = values[17:21]
-    spring["far"], spring["elastic_until"] = FAR * strength / stiffness, math.inf
 
 
 def _read_side(side: Any, stiffness: float, *values: float) -> None:
@@ -95,7 +102,9 @@ def _read_side(side: Any, stiffness: float, *values: float) -> None:
         raise Unsupported("a residual strength below zero, or above Fy or Fmax, is not implemented")
     if (cap_y - strength) / plastic >= stiffness:
         raise Unsupported("a hardening branch that is steeper than Ke is not implemented")
-    side["strength"] = side["first_strength"] = side["turn_y"] = strength
+    if ultimate <= strength / stiffness:
+        raise Unsupported("a fracture before yield is not implemented")
+    side["strength"] = side["first_strength"] = side["peak_y"] = side["turn_y"] = strength
     side["softening"] = side["first_softening"] = cap_y / post_capping
     side["peak_x"] = side["turn_x"] = strength / stiffness
     side["hardening"] = (cap_y - strength) / plastic
@@ -105,75 +114,49 @@ def _read_side(side: Any, stiffness: float, *values: float) -> None:
 
 @inner
 def step(spring: Any, strain: float) -> Branch:
-    sign = 1.0 if strain > spring.strain else -1.0
+    motion = 1.0 if strain > spring.strain else -1.0
+    if spring.sign == 0:
+        low, high = -spring.negative.peak_x, spring.positive.peak_x
+        if low <= strain <= high:
+            return spring.stiffness * strain, spring.stiffness, low, high
+        spring.sign, spring.loading = motion, True
     ahead, behind = spring.positive, spring.negative
-    if sign < 0:
+    if spring.sign < 0:
         ahead, behind = behind, ahead
-    start, x = sign * spring.strain, sign * strain
-    if sign != spring.sign:
-        was_elastic = spring.sign != 0 and -start <= spring.elastic_until
-        spring.elastic_from = -min(spring.elastic_until, spring.x[1]) if was_elastic else start
-        spring.sign = sign
-        turn(spring, ahead, behind, start, sign * spring.stress, spring.work)
-    end = spring.x[spring.vertices - 1]
-    if x >= end and end < spring.far:
-        spring.dissipated = spring.work  # OpenSees counts to the last step before zero force
-        spring.elastic_from = end
-        cross(spring, ahead, behind, end)
-    y, slope, end = locate(spring, x)
-    return branch(sign, y, slope, spring.elastic_from if x <= spring.elastic_until else x, end)
+    if ahead.lost and behind.lost:
+        return 0.0, 0.0, -math.inf, math.inf
 
+    if spring.loading and motion != spring.sign:
+        _turn(spring, ahead, behind)
+    elastic = spring.stress + spring.unloading * (strain - spring.strain)
+    fractured = motion * strain >= (ahead.ultimate if motion == spring.sign else behind.ultimate)
+    if motion != spring.sign and (motion * elastic >= 0 or fractured):
+        spring.sign, ahead, behind = motion, behind, ahead
+        _begin_excursion(spring, ahead, behind)
 
-@inner
-def turn(spring: Any, ahead: Any, behind: Any, x: float, y: float, work: float) -> None:
-    """Lay out the path after a reversal at (x, y), with `work` done on the spring so far."""
-    if -x > spring.elastic_until:
-        _leave_loading(spring, behind, ahead, -x, -y, work)
-    spring.dissipated = work - y * y / (2 * spring.unloading)
-    if y == 0 and spring.yielded:
-        cross(spring, ahead, behind, x)
-    else:
-        _lay_out(spring, ahead, behind, x, y)
-
-
-@inner
-def cross(spring: Any, ahead: Any, behind: Any, x: float) -> None:
-    """Lay out the excursion that begins where the force passes zero."""
-    ahead.zero_x = x
-    energy = max(spring.dissipated - spring.spent, 0.0)
-    spring.spent = spring.dissipated
-    strength = _beta(spring, _STRENGTH, energy)
-    post_capping = _beta(spring, _POST_CAPPING, energy)
-    reloading = _beta(spring, _RELOADING, energy)
-    _deteriorate(spring, ahead, strength * ahead.rate, post_capping * ahead.rate)
-    ahead.peak_x *= 1 + reloading * ahead.rate
+    x, y = spring.sign * strain, spring.sign * elastic
     if spring.reloading == _BILINEAR:
-        _lift_hardening(spring, ahead)
-    elif _backbone(ahead, ahead.peak_x) <= 0:
-        ahead.lost = behind.lost = True
-    if max(strength, post_capping, reloading) >= 1:
-        ahead.lost = behind.lost = True
-    _lay_out(spring, ahead, behind, x, 0.0)
+        line = _reload_elastically(spring, ahead, behind, x, y, motion == spring.sign)
+    else:
+        line = _reload_to_peak(spring, ahead, behind, x, y)
+    if fractured:
+        ahead.lost = spring.loading = spring.worn = True
+        behind.lost |= spring.reloading != _BILINEAR
+    if ahead.lost and behind.lost:
+        return 0.0, 0.0, -math.inf, math.inf
+    if fractured:
+        return branch(spring.sign, (0.0, 0.0, math.inf), x)
+    y, slope, end = line
+    back = x if spring.loading else x - y / slope
+    # Beyond the other side's fracture, the force vanishes as soon as the spring moves that way.
+    back = max(back, min(x, -behind.ultimate))
+    return branch(spring.sign, (y, slope, min(end, ahead.ultimate)), back)
 
 
 @inner
-def _backbone(side: Any, x: float) -> float:
-    slope = side.hardening if x < side.cap_x else -side.softening
-    return max(side.cap_y + slope * (x - side.cap_x), side.residual)
-
-
-@inner
-def _residual_x(side: Any) -> float:
-    """Where the falling branch ends."""
-    if side.cap_y <= side.residual:
-        return side.cap_x
-    return side.cap_x + (side.cap_y - side.residual) / side.softening
-
-
-@inner
-def _beta(spring: Any, mode: int, energy: float) -> float:
+def _beta(spring: Any, mode: int, energy: float, dissipated: float) -> float:
     """The excursion's energy over what is left of the reference energy, to the power c."""
-    beta = energy / (spring.reference[mode] - spring.dissipated)
+    beta = energy / (spring.reference[mode] - dissipated)
     if spring.exponent[mode] != 1:
         beta **= spring.exponent[mode]
     # So a spring that overshoots its reference energy stops deteriorating, and Λ = 0 is "off".
@@ -181,26 +164,48 @@ def _beta(spring: Any, mode: int, energy: float) -> float:
 
 
 @inner
-def _leave_loading(spring: Any, side: Any, other: Any, x: float, y: float, work: float) -> None:
-    """Remember the end of a loading towards `side`, and soften the unloading from it."""
-    bilinear = spring.reloading == _BILINEAR
-    spring.yielded = True
-    side.turn_x, side.turn_y = x, y
-    side.peak_x = max(side.peak_x, x)
-    spring.dissipated = work - y * y / (2 * spring.unloading)
-    beta = _beta(spring, _UNLOADING, spring.dissipated - spring.spent)
-    on_floor = x >= _residual_x(side) if side.softening > 0 else y <= side.residual
-    on_backbone = bilinear or x >= side.peak_x
-    broken = x >= side.ultimate or (on_backbone and on_floor and side.residual == 0)
-    if beta >= 1 or (broken and not bilinear):
-        side.lost = other.lost = True
+def _turn(spring: Any, ahead: Any, behind: Any) -> None:
+    """Remember the end of a loading, and soften the unloading from it."""
+    x, y = spring.sign * spring.strain, spring.sign * spring.stress
+    ahead.turn_x, ahead.turn_y, spring.loading = x, y, False
+    if x > ahead.peak_x:
+        ahead.peak_x, ahead.peak_y = x, y
+    dissipated = spring.work - y * y / (2 * spring.unloading)
+    beta = _beta(spring, _UNLOADING, dissipated - spring.spent, dissipated)
+    if beta >= 1:
+        ahead.lost = behind.lost = True
+    elif spring.worn:
+        spring.unloading = spring.stiffness / 2
+    else:
+        spring.unloading *= 1 - beta
+
+
+@inner
+def _begin_excursion(spring: Any, ahead: Any, behind: Any) -> None:
+    """Deteriorate the side that the force is about to pass to, and choose the way there."""
+    zero = spring.sign * (spring.strain - spring.stress / spring.unloading)
+    # OpenSees counts the energy to the last step before zero force.
+    energy, spring.spent = max(spring.work - spring.spent, 0.0), spring.work
+    strength = _beta(spring, _STRENGTH, energy, spring.work)
+    post_capping = _beta(spring, _POST_CAPPING, energy, spring.work)
+    reloading = _beta(spring, _RELOADING, energy, spring.work)
+    if max(strength, post_capping, reloading) >= 1:
+        ahead.lost = behind.lost = True
+    _deteriorate(spring, ahead, strength * ahead.rate, post_capping * ahead.rate)
+    if spring.reloading == _BILINEAR:
+        _lift_hardening(ahead, zero + ahead.residual / spring.unloading)
         return
-    side.lost |= broken
-    spring.unloading *= 1 - beta
-    if bilinear:
-        spring.worn |= broken or on_floor
-        if spring.worn:
-            spring.unloading = spring.stiffness / 2
+
+    ahead.peak_x *= 1 + reloading * ahead.rate
+    ahead.peak_y = max(_backbone(ahead, ahead.peak_x)[0], ahead.residual)
+    if ahead.peak_y == 0:
+        ahead.lost = behind.lost = True
+    if spring.reloading == _PINCHING:
+        plastic = ahead.peak_x - ahead.peak_y / spring.unloading
+        spring.pinch_x = (1 - spring.pinch_deformation) * plastic
+        share = (spring.pinch_x - zero) / (ahead.peak_x - zero)
+        spring.pinch_y = spring.pinch_force * ahead.peak_y * share
+    _aim(spring, ahead, zero, 0.0, spring.reloading == _PINCHING and zero < spring.pinch_x)
 
 
 @inner
@@ -219,103 +224,77 @@ def _deteriorate(spring: Any, side: Any, strength: float, post_capping: float) -
 
 
 @inner
-def _lift_hardening(spring: Any, side: Any) -> None:
-    """Keep the branch that a bilinear spring reloads to above its residual strength."""
+def _lift_hardening(side: Any, residual_x: float) -> None:
+    """Keep the branch that reloading meets above the residual strength, reached at `residual_x`."""
     if side.cap_y < side.residual:
         side.strength = side.cap_y = side.residual
         side.hardening = side.softening = side.cap_x = 0.0
-        return
-    reach = side.cap_x - side.zero_x - side.residual / spring.unloading
-    if reach > 0:
-        side.hardening = min(side.hardening, (side.cap_y - side.residual) / reach)
+    elif side.cap_x > residual_x:
+        steepest = (side.cap_y - side.residual) / (side.cap_x - residual_x)
+        side.hardening = min(side.hardening, steepest)
 
 
 @inner
-def _lay_out(spring: Any, ahead: Any, behind: Any, x: float, y: float) -> None:
-    spring.vertices = 0
-    spring.elastic_until = math.inf
-    if ahead.lost and behind.lost:
-        add(spring, x, 0.0)
-        add(spring, spring.far, 0.0)
-        return
-    add(spring, x, y)
-    if y < 0 and spring.yielded:
-        add(spring, x - y / spring.unloading, 0.0)
-    elif ahead.lost or behind.lost:
-        force = 0.0 if ahead.lost else ahead.residual
-        spring.elastic_until = x + (force - y) / spring.unloading
-        add(spring, spring.elastic_until, force)
-        add(spring, spring.far, force)
-    elif spring.yielded and spring.reloading != _BILINEAR:
-        _aim_at_peak(spring, ahead, x, y)
-        _follow_backbone(spring, ahead)
-    else:
-        spring.elastic_until = _follow_backbone(spring, ahead)
-    _fracture(spring, ahead.ultimate)
+def _backbone(side: Any, x: float) -> Line:
+    if x <= side.cap_x:
+        return side.cap_y + side.hardening * (x - side.cap_x), side.hardening, side.cap_x
+    y = side.cap_y - side.softening * (x - side.cap_x)
+    if y <= side.residual:
+        return side.residual, 0.0, math.inf
+    return y, -side.softening, x + (y - side.residual) / side.softening
 
 
 @inner
-def _aim_at_peak(spring: Any, side: Any, x: float, y: float) -> None:
-    """Reload towards the farthest point reached, by way of the pinch and the last turn."""
-    peak_x, peak_y = side.peak_x, _backbone(side, side.peak_x)
-    resumed = y > 0
-    if resumed:  # back up the unloading line
-        x, y = side.turn_x, side.turn_y
-    else:
-        x = side.zero_x
-    add(spring, x, y)
-    spring.elastic_until = x
-    if peak_x <= x:
-        return
-
-    if spring.reloading == _PINCHING:
-        pinch_x = (1 - spring.pinch_deformation) * (peak_x - peak_y / spring.unloading)
-        pinch_y = spring.pinch_force * peak_y * (pinch_x - side.zero_x) / (peak_x - side.zero_x)
-        if pinch_x > x and (pinch_y > y or not resumed):
-            x, y = pinch_x, pinch_y
-            add(spring, x, y)
-    if x < side.turn_x and y < side.turn_y < peak_y:
-        steeper = (side.turn_y - y) * (peak_x - x) > (peak_y - y) * (side.turn_x - x)
-        if steeper:
-            add(spring, side.turn_x, side.turn_y)
-    add(spring, peak_x, peak_y)
+def _reload_elastically(
+    spring: Any, ahead: Any, behind: Any, x: float, elastic: float, outwards: bool
+) -> Line:
+    """The bilinear rule: along the unloading stiffness until it meets the backbone."""
+    y, slope, end = _backbone(ahead, x)
+    level = y <= ahead.residual
+    spring.worn |= level and x > ahead.cap_x and ahead.softening > 0
+    if ahead.lost or behind.lost:
+        y, slope, end = 0.0 if ahead.lost else ahead.residual, 0.0, math.inf
+    elif y < ahead.residual:
+        y, slope, end = ahead.residual, 0.0, x + (ahead.residual - y) / slope if slope > 0 else end
+    if elastic >= y:
+        if not outwards:
+            return elastic, spring.unloading, x
+        spring.loading = True
+        spring.worn |= level and ahead.softening == 0
+        ahead.lost |= y <= 0
+        spring.worn |= ahead.lost
+    return lower(elastic, spring.unloading, (y, slope, end), x)
 
 
 @inner
-def _follow_backbone(spring: Any, side: Any) -> float:
-    """Load elastically from the path's end to the backbone and follow it. Gives where they meet."""
-    x, y = spring.x[spring.vertices - 1], spring.y[spring.vertices - 1]
-    gap = _backbone(side, x) - y
-    meeting = x if gap <= 0 else math.inf
-    leaves_floor = side.cap_x
-    if side.hardening != 0:
-        leaves_floor -= max((side.cap_y - side.residual) / side.hardening, 0.0)
-    for corner in (leaves_floor, side.cap_x, _residual_x(side), spring.far):
-        if not x < corner <= spring.far:
-            continue
-        force = _backbone(side, corner)
-        if meeting == math.inf:
-            y += spring.unloading * (corner - x)
-            if y >= force:
-                meeting = x + (corner - x) * gap / (gap + y - force)
-                add(spring, meeting, _backbone(side, meeting))
-            gap = force - y
-        if meeting < math.inf:
-            add(spring, corner, force)
-        x = corner
-    if meeting == math.inf:
-        add(spring, x, y)
-    return meeting
+def _reload_to_peak(spring: Any, ahead: Any, behind: Any, x: float, elastic: float) -> Line:
+    """The peak-oriented and pinching rules."""
+    if not spring.loading:
+        from_x, from_y = ahead.turn_x, ahead.turn_y
+        if x <= from_x:
+            return elastic, spring.unloading, from_x
+        run, rise = spring.pinch_x - from_x, spring.pinch_y - from_y
+        below = rise * (ahead.peak_x - from_x) < run * (ahead.peak_y - from_y)
+        between = from_x < spring.pinch_x < ahead.peak_x and from_y < spring.pinch_y < ahead.peak_y
+        _aim(spring, ahead, from_x, from_y, spring.reloading == _PINCHING and between and below)
+    for i in range(1, spring.points):
+        if x <= spring.x[i]:
+            slope = (spring.y[i] - spring.y[i - 1]) / (spring.x[i] - spring.x[i - 1])
+            return spring.y[i] + slope * (x - spring.x[i]), slope, spring.x[i]
+    line = _backbone(ahead, x)
+    if x > ahead.cap_x and line[0] <= 0:
+        ahead.lost = behind.lost = True
+    return line
 
 
 @inner
-def _fracture(spring: Any, end: float) -> None:
-    """Drop the path to zero force at the ultimate deformation."""
-    x, y = spring.x, spring.y
-    for i in range(1, spring.vertices):
-        if x[i - 1] < end <= x[i]:
-            spring.vertices = i
-            add(spring, end, y[i - 1] + (y[i] - y[i - 1]) * (end - x[i - 1]) / (x[i] - x[i - 1]))
-            add(spring, end, 0.0)
-            add(spring, spring.far, 0.0)
-            return
+def _aim(spring: Any, side: Any, x: float, y: float, pinched: bool) -> None:
+    """Reload from (x, y) to the peak, and by way of the last turn if that is steeper."""
+    spring.x[0], spring.y[0], spring.loading, i = x, y, True, 1
+    if pinched:
+        x, y = spring.pinch_x, spring.pinch_y
+        spring.x[i], spring.y[i], i = x, y, i + 1
+    steeper = (side.turn_y - y) / (side.turn_x - x) > (side.peak_y - y) / (side.peak_x - x)
+    if x < side.turn_x and y < side.turn_y < side.peak_y and steeper:
+        spring.x[i], spring.y[i], i = side.turn_x, side.turn_y, i + 1
+    spring.x[i], spring.y[i], spring.points = side.peak_x, side.peak_y, i + 1

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from sidesway.engines.compiled.materials.catalogue import step
+from sidesway.engines.compiled.materials.catalogue import copy, step
 from sidesway.engines.compiled.materials.state import inner, record
 
 _BRANCH = record(*((name, "f8") for name in ("strain", "stress", "tangent", "low", "high")))
@@ -60,30 +60,22 @@ def _leave_branch(spring: Any, parts: np.ndarray, strain: float) -> tuple[float,
         return math.nan, math.nan
     total, total_tangent, lowest, highest = 0.0, 0.0, -math.inf, math.inf
     for j in range(np.intp(spring.first), np.intp(spring.last)):
-        parts[2 * j + 1] = parts[2 * j]
         part = parts[2 * j + 1]
+        copy(parts[2 * j], part)
         state = part.common
-        state.broken |= not state.lowest < strain < state.highest
+        state.broken |= not state.lowest <= strain <= state.highest
         if state.broken:
             continue
-        _move(state, spring.strain, state.stress + state.tangent * (spring.strain - state.strain))
-        stress, state.tangent, low, high = step(part, strain)
-        _move(state, strain, stress)
+        stress, tangent, low, high = step(part, spring.strain, strain)
         total += state.factor * stress
-        total_tangent += state.factor * state.tangent
-        lowest = max(lowest, low, np.nextafter(state.lowest, 0.0))
-        highest = min(highest, high, np.nextafter(state.highest, 0.0))
+        total_tangent += state.factor * tangent
+        lowest = max(lowest, low, state.lowest)
+        highest = min(highest, high, state.highest)
     branch = spring.trial_branch
     branch.strain, branch.stress, branch.tangent = strain, total, total_tangent
     branch.low, branch.high = min(lowest, strain), max(highest, strain)
     spring.left_branch = True
     return total, total_tangent
-
-
-@inner
-def _move(state: Any, strain: float, stress: float) -> None:
-    state.work += 0.5 * (state.stress + stress) * (strain - state.strain)
-    state.strain, state.stress = strain, stress
 
 
 @njit(**_OPTIONS)
@@ -93,10 +85,11 @@ def commit(springs: Springs) -> None:
         spring = springs.springs[i]
         branch = spring.branch
         if spring.left_branch:
-            spring.branch = spring.trial_branch
-            spring.left_branch = False
+            new = spring.trial_branch
+            branch.strain, branch.stress, branch.tangent = new.strain, new.stress, new.tangent
+            branch.low, branch.high, spring.left_branch = new.low, new.high, False
             for j in range(np.intp(spring.first), np.intp(spring.last)):
-                springs.parts[2 * j] = springs.parts[2 * j + 1]
+                copy(springs.parts[2 * j + 1], springs.parts[2 * j])
         else:
             branch.low = spring.trial_strain if branch.low == spring.strain else branch.low
             branch.high = spring.trial_strain if branch.high == spring.strain else branch.high

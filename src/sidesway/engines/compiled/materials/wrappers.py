@@ -35,7 +35,8 @@ def _min_max(given: Sequence[Any]) -> list[Wrapped]:
         limits[flag.lower()] = number(value)
     if not limits["-min"] < 0 < limits["-max"]:
         raise Unsupported("limits that are not on either side of zero are not implemented")
-    return [Wrapped(int(number(given[0])), 1.0, *limits.values())]
+    last_whole = [math.nextafter(limit, 0.0) for limit in limits.values()]
+    return [Wrapped(int(number(given[0])), 1.0, *last_whole)]
 
 
 def _parallel(given: Sequence[Any]) -> list[Wrapped]:

@@ -1,0 +1,154 @@
+"""Hysteretic: a trilinear backbone with peak-oriented reloading, pinching and damage.
+
+As OpenSees' manual describes it. Without pinching or damage it is the rule of Takeda, Sozen and
+Nielsen (1970), Journal of the Structural Division 96, 2557-2573, with no cracking point.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sidesway.engines.compiled.materials.arguments import Unsupported, numbers
+from sidesway.engines.compiled.materials.state import (
+    COMMON,
+    Branch,
+    Line,
+    branch,
+    inner,
+    lower,
+    record,
+)
+
+_FARTHEST = 1e16  # damage compounds at each reversal, and would overflow
+
+_SIDE = record(
+    ("x", "f8", 3),
+    ("y", "f8", 3),
+    ("slope", "f8", 3),  # of the segment that ends at each point
+    ("stiffness", "f8"),  # of unloading: the steepest of them
+    ("peak_x", "f8"),  # the farthest reached, moved out by damage
+    ("zero_x", "f8"),  # where unloading from the other side reaches zero force
+)
+STATE = record(
+    *COMMON,
+    ("positive", _SIDE),
+    ("negative", _SIDE),
+    ("pinch_x", "f8"),
+    ("pinch_y", "f8"),
+    ("ductility_damage", "f8"),
+    ("energy_damage", "f8"),  # for each unit of energy
+    ("beta", "f8"),
+    ("sign", "f8"),  # of the last motion
+    ("linear", "?"),  # within its first points, in both directions
+)
+
+
+def read(spring: Any, given: Sequence[Any]) -> None:
+    """Two or three points `s e` for each side, then `pinchX pinchY damage1 damage2 <beta>`"""
+    values = numbers(given, (12, 13, 16, 17))
+    count = 4 if len(values) < 16 else 6
+    area = _read_side(spring["positive"], values[:count])
+    area += _read_side(spring["negative"], [-value for value in values[count : 2 * count]])
+    pinch_x, pinch_y, damage1, damage2, *beta = values[2 * count :]
+    if not (0 <= pinch_x <= 1 and 0 <= pinch_y <= 1):
+        raise Unsupported("a pinchX or pinchY outside 0 to 1 is not implemented")
+    spring["pinch_x"], spring["pinch_y"], spring["beta"] = pinch_x, pinch_y, sum(beta)
+    spring["ductility_damage"], spring["energy_damage"] = damage1, damage2 and damage2 / area
+    spring["stiffness"] = spring["positive"]["slope"][0]
+    slopes = (
+        spring["negative"]["slope"][0],
+        *(spring[s]["stiffness"] for s in ("positive", "negative")),
+    )
+    spring["linear"] = all(slope == spring["stiffness"] for slope in slopes)
+
+
+def _read_side(side: Any, values: list[float]) -> float:
+    """Gives the area under its backbone."""
+    y, x = [0.0, *values[::2]], [0.0, *values[1::2]]
+    if len(x) == 3:
+        x.insert(2, (x[1] + x[2]) / 2)
+        y.insert(2, (y[1] + y[2]) / 2)
+    if not (0 < x[1] < x[2] < x[3] and y[1] > 0):
+        raise Unsupported("the points of each side must move away from zero, on that side")
+    side["x"], side["y"] = x[1:], y[1:]
+    side["slope"] = [(y[i + 1] - y[i]) / (x[i + 1] - x[i]) for i in range(3)]
+    side["stiffness"] = max(side["slope"])
+    return sum((y[i + 1] + y[i]) * (x[i + 1] - x[i]) / 2 for i in range(3))
+
+
+@inner
+def step(spring: Any, strain: float) -> Branch:
+    sign = 1.0 if strain > spring.strain else -1.0
+    ahead, behind = spring.positive, spring.negative
+    if sign < 0:
+        ahead, behind = behind, ahead
+    x, start, force = sign * strain, sign * spring.strain, sign * spring.stress
+    turned, spring.sign = sign == -spring.sign, sign
+    if turned:  # the last branch may have been the backbone
+        behind.peak_x = max(behind.peak_x, -start)
+    if x >= ahead.peak_x:
+        ahead.peak_x = x
+        return branch(sign, _backbone(ahead, x), x)
+
+    unloading, reloading = _unloading(spring, behind), _unloading(spring, ahead)
+    damage = 0.0
+    if turned and force <= 0:
+        ahead.zero_x = start - force / unloading
+        if behind.peak_x > behind.x[0]:
+            damage = spring.ductility_damage * (behind.peak_x / behind.x[0] - 1)
+            damage += spring.energy_damage * (spring.work - force * force / (2 * unloading))
+    ahead.peak_x = min(max(ahead.peak_x * (1 + damage), ahead.x[0]), _FARTHEST)
+    if spring.linear and ahead.peak_x == ahead.x[0] and behind.peak_x == behind.x[0]:
+        return branch(sign, (spring.stiffness * x, spring.stiffness, ahead.x[0]), -behind.x[0])
+
+    if x < ahead.zero_x:
+        y = force + unloading * (x - start)
+        line = (y, unloading, x - y / unloading) if y < 0 else (0.0, 0.0, ahead.zero_x)
+        y, slope, end = line[0], line[1], min(line[2], ahead.zero_x)
+    else:
+        bound = _reloading(spring, ahead, behind, x, reloading)
+        y, slope, end = lower(force + reloading * (x - start), reloading, bound, x)
+    # Damage lowers the stiffness too, but only from the next step.
+    end = x if damage != 0 and spring.beta != 0 else min(end, ahead.peak_x)
+    return branch(sign, (y, slope, end), x)
+
+
+@inner
+def _backbone(side: Any, x: float) -> Line:
+    if x <= side.x[0]:
+        return side.slope[0] * x, side.slope[0], side.x[0]
+    if x <= side.x[1]:
+        return side.y[0] + side.slope[1] * (x - side.x[0]), side.slope[1], side.x[1]
+    end = math.inf if side.slope[2] > 0 else side.x[2]
+    if x <= end:
+        return side.y[1] + side.slope[2] * (x - side.x[1]), side.slope[2], end
+    return side.y[2], 0.0, math.inf
+
+
+@inner
+def _unloading(spring: Any, side: Any) -> float:
+    """K·μ^(-beta)"""
+    if spring.beta <= 0 or side.peak_x <= side.x[0]:
+        return side.stiffness
+    return side.stiffness * (side.peak_x / side.x[0]) ** -spring.beta
+
+
+@inner
+def _reloading(spring: Any, ahead: Any, behind: Any, x: float, stiffness: float) -> Line:
+    """From zero force to the peak, by way of the pinch."""
+    start = ahead.zero_x
+    i = 1 if behind.peak_x > behind.x[1] else 0
+    if behind.peak_x > behind.x[0] and behind.slope[i + 1] < 0:
+        spent = behind.x[i] - behind.y[i] / behind.slope[i + 1]
+        if _backbone(behind, spent)[0] <= 0:  # slack, back to where its strength ran out
+            start = max(start, -spent)
+    peak_y = _backbone(ahead, ahead.peak_x)[0]
+    pinch_y = spring.pinch_y * peak_y
+    pinch_x = start + spring.pinch_x * (ahead.peak_x - (peak_y - pinch_y) / stiffness - start)
+    if x >= pinch_x:
+        slope = (peak_y - pinch_y) / (ahead.peak_x - pinch_x)
+        return pinch_y + slope * (x - pinch_x), slope, ahead.peak_x
+    if x <= start:
+        return 0.0, 0.0, min(start, pinch_x)
+    slope = pinch_y / (pinch_x - start)
+    return slope * (x - start), slope, pinch_x
