@@ -116,13 +116,14 @@ def animate(
         alike = arrays["hinge_force"].shape == arrays["hinge_deformation"].shape
         hinges = elevation.hinges(order, arrays["hinge_force"].shape[1]) if alike else []
     damages = {hinge: _damage(hinge, arrays, description) for hinge in hinges}
-    # A fibre member has no hinge until it forms one.
-    hinges = [h for h in hinges if h.kind in ("rotation", "translation") or damages[h].state.any()]
+    hinges.sort(key=lambda hinge: damages[hinge].state[-1])  # the worst are drawn on top
     drifts = arrays["drift"].reshape(steps, -1, len(heights))
     direction = int(np.abs(drifts).max(axis=(0, 2)).argmax())
 
     nodes = arrays.get("node_displacement", np.empty((steps, 0)))
-    drawing = _frame(elevation, hinges, description)
+    # A fibre member has no hinge until it forms one, and most translational springs are only ties.
+    marked = [h for h in hinges if h.kind == "rotation" or damages[h].state[-1]]
+    drawing = _frame(elevation, marked, description)
     whole = elevation.members and nodes.shape[1] == 2 * len(elevation.places)
     if not whole or len(drawing.points) * _FEWEST_FRAMES > 2 * _MOST_VALUES:
         drawing = _stick(description, hinges)

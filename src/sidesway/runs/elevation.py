@@ -173,7 +173,10 @@ class Elevation:
         elif _is_truss(kind):
             yield Hinge("axial", first, start, end)
         elif kind in ("zeroLength", "twoNodeLink"):
-            for column, direction in enumerate(self._directions(tag), first):
+            springs = zip(self._directions(tag), commands.springs(tag), strict=False)
+            for column, (direction, material) in enumerate(springs, first):
+                if material[0] == "Elastic":
+                    continue
                 if self.planar and direction in (_ROTATION, 6):
                     yield Hinge("rotation", column, *self._along(start, end))
                 else:
