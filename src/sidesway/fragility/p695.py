@@ -37,13 +37,23 @@ def collapse_margin(
     near_field: float = 0.0,
     selected: bool = False,
 ) -> CollapseMargin:
-    """The margin of a median capacity over `s_mt`, the MCE intensity at the code period.
+    """The margin of a median collapse capacity over the MCE, and what FEMA P695 asks of it.
 
-    Both are in g, and `period` is in s. `ductility` is the period-based ductility from a pushover.
-    `quality` holds the dispersions for the design requirements, the test data and the model; 0.2
-    is the rating "good". `near_field` is the share of the records that are of P695's near-field
-    set, the rest being of its far-field set. Records that were `selected` for the site have the
-    shape of its rare motions already, and take a shape factor of 1.
+    Args:
+        median: The median collapse intensity, as Sa in g.
+        s_mt: The MCE intensity at the code period, in g.
+        period: The code period, in s.
+        ductility: The period-based ductility, from a pushover.
+        category: The seismic design category: "Dmax", "Dmin", "Cmax", "Cmin", "Bmax" or "Bmin".
+        quality: The dispersions for the design requirements, the test data and the model. The
+            ratings from "superior" to "poor" are 0.1, 0.2, 0.35 and 0.5.
+        near_field: The share of the records that are of P695's near-field set, the rest being of
+            its far-field set.
+        selected: Whether the records were selected for the site. They then have the shape of its
+            rare motions already, and the shape factor is 1.
+
+    Returns:
+        The ratios, the total dispersion (not rounded) and the probability of collapse at the MCE.
     """
     if category not in _TARGET_EPSILON:
         raise InputError(f'Unknown category "{category}". {suggest(category, _TARGET_EPSILON)}')

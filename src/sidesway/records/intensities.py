@@ -11,7 +11,14 @@ from sidesway.units import FloatArray, G
 
 
 def averaging_periods(t1: float) -> FloatArray:
-    """The default periods of Sa_avg: 29 of them, from 0.2·T1 to 3·T1 in steps of 0.1·T1."""
+    """The default periods of Sa_avg.
+
+    Args:
+        t1: The first period, in s.
+
+    Returns:
+        29 periods in s, from 0.2·T1 to 3·T1 in steps of 0.1·T1.
+    """
     return t1 * np.arange(2, 31) / 10
 
 
@@ -22,10 +29,17 @@ def intensity(
     damping: float = 0.05,
     periods: ArrayLike | None = None,
 ) -> float:
-    """The "sa", "sa_avg" or "pga" in g as recorded, "fiv3" in m/s, or 1 for "scale".
+    """One intensity measure, as recorded.
 
-    `period` is in s, and `damping` is that of the spectrum. `periods` replaces the default
-    averaging periods of "sa_avg".
+    Args:
+        motion_or_record: A record, or a motion, which counts by its horizontals' geometric mean.
+        measure: "sa", "sa_avg", "fiv3", "pga" or "scale".
+        period: In s. "pga" and "scale" need none.
+        damping: The spectrum's damping ratio, for "sa" and "sa_avg".
+        periods: Those that "sa_avg" averages, in s; by default `averaging_periods(period)`.
+
+    Returns:
+        The measure in g, but "fiv3" in m/s, and 1 for "scale".
     """
     records = _horizontals(motion_or_record)
     if measure == "scale":
@@ -49,9 +63,16 @@ def intensity(
 def measures(
     motion_or_record: Motion | Record, period: float | None = None, damping: float = 0.05
 ) -> dict[str, float]:
-    """pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s) and the 5-95% duration (s).
+    """Every intensity measure, as recorded.
 
-    With a period in s, also sa and sa_avg (g) at this damping, sa_ratio, and fiv3 (m/s).
+    Args:
+        motion_or_record: A record, or a motion, which counts by its horizontals' geometric mean.
+        period: In s, for the measures that need one.
+        damping: The spectrum's damping ratio.
+
+    Returns:
+        pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s) and the 5-95% duration (s). With a
+        period, also sa and sa_avg (g), sa_ratio, and fiv3 (m/s).
     """
     each = [_ground_measures(record) for record in _horizontals(motion_or_record)]
     means = {name: _geometric_mean([one[name] for one in each]) for name in each[0]}
