@@ -34,6 +34,8 @@ class CompiledEngine(Engine):
     label = "Compiled solver"
     ignores = frozenset({"recipe"})  # that is how OpenSees solves a step
     run_seconds = 0.02
+    audited = True
+    step_cost = 0.03
 
     @classmethod
     def version(cls) -> str:

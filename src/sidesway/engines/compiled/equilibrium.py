@@ -32,13 +32,14 @@ from sidesway.engines.compiled.system import (
     System,
 )
 
-_ITERATIONS = 25
+_ITERATIONS = 30
+_STALLED = 8  # iterations, from which each accepts four times the unbalance of the last
 _SEARCHES = 8
 _OVERSHOOT = 0.5  # of the unbalance's work on a correction: how much of it may come back reversed
 
 
 @inner
-def unbalance(system: System, rate: float, predicting: bool) -> bool:
+def unbalance(system: System, rate: float, stage: int) -> bool:
     """Set the forces at the trial displacement. True if a spring's tangent has changed."""
     vectors = system.vectors
     u, v, static, damping = (
@@ -53,7 +54,7 @@ def unbalance(system: System, rate: float, predicting: bool) -> bool:
     for j in range(len(u)):
         static[j], damping[j] = vectors[FIXED_END, j], vectors[DASHPOT, j] * v[j]
     members.resist(system.members, u, v, static, damping)
-    changed = springs.resist(system.springs, system.rules, u, v, static, damping, predicting)
+    changed = springs.resist(system.springs, system.rules, u, v, static, damping, stage)
     for mode in range(len(system.modal)):
         row = system.modal[mode]
         speed = dot(row, v)
@@ -97,14 +98,14 @@ def refactorise(system: System, rate: float, of_members: bool, positive: bool) -
 
 
 @inner
-def equilibrate(system: System, rate: float, tolerance: float) -> bool:
-    """Iterate from the trial displacement, until the unbalance would do less work than this.
+def equilibrate(system: System, rate: float, tolerance: float, loosest: float) -> bool:
+    """Iterate from the trial displacement, until the unbalance would do little work.
 
-    The test is written so that NaN fails it.
+    That is `tolerance`, or up to `loosest` if they stall. The test is written so that NaN fails it.
     """
     vectors, factors, status = system.vectors, system.matrices[FACTORS], system.status[0]
     left, correction = vectors[UNBALANCE], vectors[CORRECTION]
-    unbalance(system, rate, np.True_)
+    unbalance(system, rate, springs.PREDICTING)
     changed, stale = np.False_, status.rate != rate
     for iteration in range(_ITERATIONS):
         if (changed or stale) and not refactorise(system, rate, stale, np.False_):
@@ -116,13 +117,16 @@ def equilibrate(system: System, rate: float, tolerance: float) -> bool:
             break
         backward(system.sparsity, factors, correction)
         stale = iteration > 1 or (iteration == 1 and not changed)
-        changed = _correct(system, rate, iteration > 0)
+        stage = springs.ITERATING
+        if iteration >= _STALLED:
+            stage, tolerance = springs.STALLED, min(4 * tolerance, loosest)
+        changed = _correct(system, rate, stage, iteration > 0)
         status.iterations += 1
     return False
 
 
 @inner
-def _correct(system: System, rate: float, searching: bool) -> bool:
+def _correct(system: System, rate: float, stage: int, searching: bool) -> bool:
     """Apply the correction. If it overshoots, as stiff hinges make it, search by regula falsi."""
     vectors = system.vectors
     u, left, correction = vectors[DISPLACEMENT], vectors[UNBALANCE], vectors[CORRECTION]
@@ -132,7 +136,7 @@ def _correct(system: System, rate: float, searching: bool) -> bool:
     for search in range(_SEARCHES + 1):
         for j in range(len(u)):
             u[j] += (share - applied) * correction[j]
-        applied, changed = share, unbalance(system, rate, np.False_)
+        applied, changed = share, unbalance(system, rate, stage)
         if not start > 0:
             break
         work = dot(correction, left)

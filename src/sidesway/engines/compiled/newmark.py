@@ -37,7 +37,7 @@ class Excitation(NamedTuple):
     inertia: FloatArray  # the force of 1 g: component, equation
     dt: float
     tolerance: float  # the work that a step's unbalance may do
-    loosest: float  # and that of the shortest sub-step
+    loosest: float  # and that of a step whose iterations stall
 
 
 @entry
@@ -58,8 +58,7 @@ def advance(
             dt = excitation.dt * size / _PARTS
             _load(system.vectors, excitation, row, (done + size) / _PARTS)
             _predict(system.vectors, dt)
-            tolerance = excitation.loosest if size == 1 else excitation.tolerance
-            if equilibrate(system, 2 / dt, tolerance):
+            if equilibrate(system, 2 / dt, excitation.tolerance, excitation.loosest):
                 add_work(system, energies)
                 _commit(system.vectors, dt)
                 done += size

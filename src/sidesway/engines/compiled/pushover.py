@@ -110,5 +110,5 @@ class _Drive:
             u += applied * correction
             shear += applied * more
             vectors[LOAD] = vectors[WEIGHT] + shear * self._pattern
-            statics.evaluate(system, 0.0, False)
+            statics.evaluate(system)
         return False

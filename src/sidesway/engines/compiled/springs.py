@@ -13,6 +13,8 @@ from sidesway.engines.compiled.jit import inlined, inner
 from sidesway.units import FloatArray
 
 ELASTIC, INELASTIC, GRAVITY = range(3)  # whose energy a spring's work is
+PREDICTING, ITERATING, STALLED = np.arange(3)  # how far a step has got
+_STEEPEST = 1e6  # a jump's slope, over the initial stiffness
 _LEAST = 1e-5  # of its initial stiffness, so that a joint whose hinges have all failed is solvable
 _CHANGE, _SOFT = 0.05, 0.01  # a tangent has changed by this share of itself plus that of the first
 
@@ -26,6 +28,7 @@ SPRING = np.dtype(
         ("role", "u1"),
         *((name, "f8") for name in ("cos", "sin", "deformation", "force", "tangent")),
         *((name, "f8") for name in ("area", "inverse_length", "initial")),
+        ("jump", "f8"),  # the slope across a jump in its force that has stalled this step
         ("assembled", "f8"),  # the tangent that the factorised matrix holds
         *((name, "f8") for name in ("committed_deformation", "committed_force")),
         ("flexibility", "f8"),  # for the energy that it would give back
@@ -46,27 +49,35 @@ def resist(
     v: FloatArray,
     static: FloatArray,
     damping: FloatArray,
-    predicting: bool,
+    stage: int,
 ) -> bool:
     """Add the springs' forces. True if a tangent is no longer that of the factorised matrix.
 
-    While `predicting`, each spring follows that tangent, so a poor guess turns none of them round.
+    While PREDICTING, each spring follows that tangent, so a poor guess turns none of them round.
+    Some rules jump in force, and equilibrium may lie within a jump. Once STALLED, a spring whose
+    trials straddle one takes their secant as its tangent, which holds it there for this step.
     """
     changed = False
     for index in range(len(springs)):
         spring = springs[index]
-        spring.deformation = deformation = _deform(spring, u)
+        deformation = _deform(spring, u)
         if index >= len(rules.springs):
             spring.force = spring.initial * deformation
-        elif predicting:
+        elif stage == PREDICTING:
+            spring.jump = 0.0
             step = deformation - spring.committed_deformation
             spring.force = spring.committed_force + spring.assembled * step
         else:
             stress, slope = materials.respond(rules, index, deformation * spring.inverse_length)
+            if stage == STALLED:
+                secant = (stress * spring.area - spring.force) / (deformation - spring.deformation)
+                if secant > max(2 * spring.initial, spring.jump):
+                    spring.jump = min(secant, _STEEPEST * spring.initial)
             spring.force = stress * spring.area
             spring.tangent = slope * spring.area * spring.inverse_length
             allowed = _CHANGE * (abs(spring.assembled) + _SOFT * spring.initial)
-            changed |= abs(spring.tangent - spring.assembled) > allowed
+            changed |= abs((spring.jump or spring.tangent) - spring.assembled) > allowed
+        spring.deformation = deformation
         _scatter(spring, spring.force * spring.cos, spring.force * spring.sin, static)
         if spring.damped:
             x, y = _gather(spring, v)
@@ -157,7 +168,7 @@ def assemble(
     """
     for index in range(len(springs)):
         spring = springs[index]
-        along, least = spring.tangent, _LEAST * abs(spring.initial)
+        along, least = spring.jump or spring.tangent, _LEAST * abs(spring.initial)
         if index < count and (along if positive else abs(along)) < least:
             along = least
         spring.assembled = along

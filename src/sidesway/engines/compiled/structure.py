@@ -137,7 +137,7 @@ class Structure:
         system, powers = self.system.fresh(), []
         for shape in self.modes.shapes:
             system.vectors[LAST_VELOCITY] = -shape  # a step that goes nowhere reverses it
-            statics.evaluate(system, 0.0, True)
+            statics.evaluate(system)
             powers.append(system.vectors[DAMPING] @ shape)
         return np.array(powers) / (2 * self.modes.omega)
 

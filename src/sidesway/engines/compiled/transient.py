@@ -19,7 +19,7 @@ from sidesway.runs.shaking import Shaking
 _UNBALANCED = 3e-4
 _WITHOUT_MASS = 1e-3  # of that, where a floor has no mass: errors in its acceleration then add up
 _LEAST_PEAK = 1e-3  # g
-_LOOSEST = 1e-7  # the work of the unbalance in the shortest sub-step, over weight times height
+_LOOSEST = 1e-7  # the work of the unbalance where iterations stall, over weight times height
 
 Pick = tuple[int, int, int]  # a row of `Gauges.picks`
 
