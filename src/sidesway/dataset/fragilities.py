@@ -4,11 +4,19 @@ import math
 from pathlib import Path
 
 from sidesway.errors import InputError
+from sidesway.files.toml import parse_toml
 from sidesway.fragility import Lognormal, write_openquake, write_pelicun
 from sidesway.methods.catalogue import METHODS
 from sidesway.store.results import StoredResults
 
-WRITERS = {"fragility-openquake.xml": write_openquake, "fragility-pelicun.csv": write_pelicun}
+WRITERS = {
+    "fragility-openquake.xml": lambda results, path: write_openquake(
+        _structures(results), path, *_measure(results), periods=_averaged(results)
+    ),
+    "fragility-pelicun.csv": lambda results, path: write_pelicun(
+        _structures(results), path, *_measure(results)
+    ),
+}
 
 
 def write_fragilities(results: StoredResults, folder: Path) -> dict[str, str | None]:
@@ -16,7 +24,7 @@ def write_fragilities(results: StoredResults, folder: Path) -> dict[str, str | N
     reasons: dict[str, str | None] = {}
     for name, write in WRITERS.items():
         try:
-            write(_structures(results), folder / name, *_measure(results))
+            write(results, folder / name)
             reasons[name] = None
         except InputError as error:
             reasons[name] = str(error)
@@ -33,6 +41,13 @@ def _measure(results: StoredResults) -> tuple[str, float | None]:
             raise InputError("Each variant has Sa at its own period. Set [intensity] period.")
         period = float(periods.iloc[0])
     return measure["measure"], period
+
+
+def _averaged(results: StoredResults) -> list[float] | None:
+    """The periods of Sa_avg, if the study chose its own. Only its text keeps them."""
+    tables = parse_toml(results.inputs["text"], results.inputs["file"])
+    keys: dict = next((table for name, table in tables.items() if name.lower() == "intensity"), {})
+    return next((value for key, value in keys.items() if key.lower() == "periods"), None)
 
 
 def _structures(results: StoredResults) -> dict[str, dict[str, Lognormal]]:

@@ -33,8 +33,13 @@ _STRING_OR_COMMENT = re.compile(
 
 def read_toml(path: str | Path) -> dict[str, Any]:
     """The tables of a TOML file."""
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, path: str | Path) -> dict[str, Any]:
+    """The tables of a file's text."""
     # Text pasted from a web page is often spaced with no-break spaces.
-    text = _STRING_OR_COMMENT.sub(lambda m: " " if m[1] else m[0], read_text(path))
+    text = _STRING_OR_COMMENT.sub(lambda m: " " if m[1] else m[0], text)
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -1,7 +1,8 @@
 """Fragilities in the forms that OpenQuake and pelicun read. Ours are in g, or m/s for FIV3."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain, count
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
@@ -9,26 +10,49 @@ import numpy as np
 
 from sidesway.errors import InputError
 from sidesway.files import replacing, write_csv
+from sidesway.files.numbers import MISSING
 from sidesway.fragility.curves import Lognormal
 
 Structures = Mapping[str, Mapping[str, Lognormal]]  # by name, then by limit state, mildest first
 
 
 def write_openquake(
-    structures: Structures, path: str | Path, measure: str, period: float | None = None
+    structures: Structures,
+    path: str | Path,
+    measure: str,
+    period: float | None = None,
+    periods: Sequence[float] | None = None,
 ) -> None:
-    """Write an NRML 0.5 fragility model, with the name of each structure as its taxonomy."""
+    """Write an OpenQuake fragility model, in NRML 0.5.
+
+    Parameters
+    ----------
+    structures
+        Each structure's curves by limit state, mildest first, in g (m/s for FIV3). Its name
+        becomes its taxonomy, with "_" for what OpenQuake does not allow.
+    path
+        The XML file to write.
+    measure
+        "pga", "sa", "sa_avg" or "fiv3".
+    period
+        The measure's period in s.
+    periods
+        The periods in s that Sa_avg averages, by default 0.2 to 3 times `period`. Empty if they
+        are not known.
+    """
+    average, averaged = _average(period, periods) if measure == "sa_avg" else ("", "")
     imt = _measure(
-        "OpenQuake", measure, period, pga="PGA", sa="SA({})", sa_avg="AvgSA", fiv3="FIV3({})"
+        "OpenQuake", measure, period, pga="PGA", sa="SA({})", sa_avg=average, fiv3="FIV3({})"
     )
     unit = 100 if measure == "fiv3" else 1  # OpenQuake's velocities are in cm/s
     root = Element("nrml", xmlns="http://openquake.org/xmlns/nrml/0.5")
     about = {"id": "sidesway", "assetCategory": "buildings", "lossCategory": "structural"}
     model = SubElement(root, "fragilityModel", about)
-    SubElement(model, "description").text = "Lognormal fragilities from sidesway"
+    SubElement(model, "description").text = f"Lognormal fragilities from sidesway{averaged}"
     SubElement(model, "limitStates").text = " ".join(map(_word, _states(structures)))
-    for name, curves in structures.items():
-        form = {"id": re.sub(r"[^!-~]|[#'\"]", "_", name), "format": "continuous"}
+    taxonomies = _distinct([re.sub(r"[^!-~]|[#'\"]", "_", name) for name in structures])
+    for taxonomy, curves in zip(taxonomies, structures.values(), strict=True):
+        form = {"id": taxonomy, "format": "continuous"}
         function = SubElement(model, "fragilityFunction", form, shape="logncdf")
         # OpenQuake holds a curve constant beyond these ends, so they must lie far in its tails.
         ends = unit * np.array([curve.intensity([1e-9, 1 - 1e-6]) for curve in curves.values()])
@@ -48,18 +72,66 @@ def write_openquake(
 def write_pelicun(
     structures: Structures, path: str | Path, measure: str, period: float | None = None
 ) -> None:
-    """Write a pelicun table of damage-model parameters, with a row for each structure."""
+    """Write a pelicun table of damage-model parameters, with a row for each structure.
+
+    Parameters
+    ----------
+    structures
+        Each structure's curves by limit state, mildest first, in g. Its name becomes its ID, with
+        "_" for all but letters, digits and dots: pelicun splits an ID at a hyphen.
+    path
+        The CSV file to write.
+    measure
+        "pga" or "sa".
+    period
+        The period of Sa in s.
+    """
     import pandas as pd
 
     names = {"pga": "Peak Ground Acceleration", "sa": "Peak Spectral Acceleration|{}"}
     demand = {"Type": _measure("pelicun", measure, period, **names), "Unit": "g"}
-    columns: dict[str, object] = {"ID": list(structures), "Incomplete": 0}
+    columns: dict[str, object] = {
+        "ID": _distinct(list(map(_component_id, structures))),
+        "Incomplete": 0,
+    }
     columns |= {f"Demand-{k}": v for k, v in {**demand, "Offset": 0, "Directional": 1}.items()}
     for number, state in enumerate(_states(structures), 1):
         columns[f"LS{number}-Family"] = "lognormal"
         columns[f"LS{number}-Theta_0"] = [curves[state].median for curves in structures.values()]
         columns[f"LS{number}-Theta_1"] = [curves[state].beta for curves in structures.values()]
     write_csv(pd.DataFrame(columns), path)
+
+
+def _average(period: float | None, periods: Sequence[float] | None) -> tuple[str, str]:
+    """OpenQuake's name for this Sa_avg, and a sentence that gives its periods."""
+    if periods is None and period:
+        periods = (period * np.arange(2, 31) / 10).tolist()
+    if periods is None or not len(periods):
+        return "AvgSA({})" if period else "AvgSA", ""
+    ratios = np.sort(periods) / (period or np.nan)
+    even = np.allclose(ratios, np.linspace(ratios[0], ratios[-1], len(ratios)), rtol=0.02)
+    tops = [top for top in (2, 3) if np.allclose(ratios[[0, -1]], [0.2, top], rtol=0.02)]
+    listed = (" to " if len(periods) == 2 and tops else ", ").join(f"{t:.4g}" for t in periods)
+    name = f"Sa_avg{tops[0]}({{}})" if even and tops else "AvgSA"
+    return name, f". The intensity is the geometric mean of Sa at {listed} s."
+
+
+def _component_id(name: str) -> str:
+    """pandas would read an ID such as 2020 or NA as a number or a gap."""
+    word = re.sub(r"[^\w.]", "_", name, flags=re.ASCII)
+    odd = not word[:1].isalpha() or word.lower() in (*MISSING, "inf", "true", "false")
+    return f"structure_{word}" if odd else word
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Names that became the same get a number."""
+    taken: list[str] = []
+    seen: set[str] = set()
+    for name in names:
+        options = chain([name], (f"{name}.{number}" for number in count(2)))
+        taken.append(next(option for option in options if option not in seen))
+        seen.add(taken[-1])
+    return taken
 
 
 def _measure(tool: str, measure: str, period: float | None, **names: str) -> str:

@@ -1,0 +1,105 @@
+"""Exports, loaded in the programs that they are for."""
+
+import csv
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from other_programs import run_in
+from pytest import approx
+from scipy import stats
+from small_studies import write_study
+
+import sidesway
+from sidesway.dataset.fragilities import write_fragilities
+from sidesway.fragility import Lognormal, write_openquake, write_pelicun
+
+STATES = {"drift_0.5pct": Lognormal(0.5, 0.3), "collapse": Lognormal(1.4, 0.45)}
+NAMES = ["steel-frame", "steel-frame-2", "steel frame", "2020", "NA", "Bâtiment #4"]
+STRUCTURES = dict.fromkeys(NAMES, STATES)
+EXCEEDED = [stats.norm.cdf(np.log(1 / state.median) / state.beta) for state in STATES.values()]
+
+PELICUN = """
+import json, sys
+import pandas as pd
+from pelicun.assessment import Assessment
+
+names = pd.read_csv(sys.argv[1])["ID"].tolist()
+study = Assessment({"PrintLog": False, "Seed": 1})
+demand = {"SA_1.13-0-1": ["g"] + [1.0] * 2000}
+study.demand.load_sample(pd.DataFrame(demand, ["Units", *range(2000)]))
+parts = {"Units": "ea", "Location": "0", "Direction": "1", "Theta_0": "1"}
+study.stories = 1
+study.asset.load_cmp_model({"marginals": pd.DataFrame(parts, names)})
+study.asset.generate_cmp_sample()
+study.damage.load_model_parameters([sys.argv[1]], set(names))
+study.damage.calculate()
+shares = study.damage.ds_model.probabilities()
+print(json.dumps([[row.iloc[1:].sum(), row.iloc[2]] for _, row in shares.iterrows()]))
+"""
+OPENQUAKE = """
+import json, sys
+import numpy as np
+from openquake.hazardlib import imt, nrml
+from openquake.risklib import read_nrml, scientific
+
+read_nrml.update_validators()
+rows = []
+for path in sys.argv[1:]:
+    model = nrml.to_python(path)
+    for (measure, taxonomy), f in model.items():
+        curves = f.build(model.limitStates, 20, 1)
+        at_one = [float(curve(np.array([1.0]))[0]) for curve in curves]
+        rows.append([imt.from_string(measure).string, at_one])
+print(json.dumps(rows))
+"""
+MEASURES = {
+    "PGA": ("pga",),
+    "SA(1.13)": ("sa", 1.13),
+    "Sa_avg3(1.13)": ("sa_avg", 1.13),
+    "Sa_avg2(0.5)": ("sa_avg", 0.5, np.linspace(0.1, 1, 10)),
+    "AvgSA": ("sa_avg", 1.0, [0.2, 0.5, 1.0, 3.0]),
+    "AvgSA(0.7)": ("sa_avg", 0.7, []),
+}
+
+
+def test_pelicun_computes_the_damage_of_every_structure(tmp_path):
+    write_pelicun(STRUCTURES, tmp_path / "model.csv", "sa", 1.13)
+    shares = run_in("pelicun", PELICUN, tmp_path / "model.csv")
+    assert np.array(shares) == approx(np.array([EXCEEDED] * len(NAMES)), abs=0.01)
+
+
+def test_openquake_gives_the_same_probabilities(tmp_path):
+    paths = [tmp_path / f"{number}.xml" for number in range(len(MEASURES))]
+    for path, measure in zip(paths, MEASURES.values(), strict=True):
+        write_openquake(STRUCTURES, path, *measure)
+    rows = run_in("openquake", OPENQUAKE, *paths)
+    assert rows == [[name, approx(EXCEEDED, rel=1e-5)] for name in MEASURES for _ in NAMES]
+
+
+def test_pelicun_ids_are_distinct_words(tmp_path):
+    write_pelicun(STRUCTURES, tmp_path / "model.csv", "pga")
+    rows = csv.DictReader((tmp_path / "model.csv").read_text("utf-8-sig").splitlines())
+    assert [row["ID"] for row in rows][:4] == [
+        "steel_frame",
+        "steel_frame_2",
+        "steel_frame.2",
+        "structure_2020",
+    ]
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_openquake_has_a_name_for_each_measure(tmp_path, name):
+    write_openquake(STRUCTURES, tmp_path / "model.xml", *MEASURES[name])
+    assert ElementTree.parse(tmp_path / "model.xml").find(".//{*}imls").get("imt") == name
+
+
+@pytest.mark.filterwarnings("ignore::sidesway.errors.SideswayWarning")
+def test_a_study_exports_its_own_averaging_periods(tmp_path):
+    study = write_study(tmp_path, '[solver]\nengine = "kernel"\n')
+    measure = '"sa_avg"\nPeriods = [0.2, 0.5, 0.9]'
+    study.write_text(study.read_text("utf-8").replace('"pga"', measure), "utf-8")
+    write_fragilities(sidesway.run(study, out=tmp_path / "out", workers=1), tmp_path)
+    model = ElementTree.parse(tmp_path / "fragility-openquake.xml")
+    assert model.find(".//{*}imls").get("imt") == "AvgSA"
+    assert "0.2, 0.5, 0.9 s" in model.findtext(".//{*}description")
