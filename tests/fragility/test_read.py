@@ -81,9 +81,9 @@ def test_runs_with_percentages_gaps_and_merged_record_cells(read):
     ("text", "message"),
     [
         ("im,runs,collapses\n0.5,20,1\n1,20,21\n", "line 3.*more collapses than runs"),
-        ("im,runs,collapses\n0.5,20,0.05\n1,20,0.4\n", "line 2.*whole number"),
+        ("im,runs,collapses\n0.5,20,0.07\n1,20,0.4\n", "line 2.*whole number"),
         ("im,collapses\n0.5,1\n1,8\n", "--runs"),
-        ("im,fraction\n0.5,0.1\n1,0.4\n", "not recognised"),
+        ("im,fraction\n0.5,0.1\n1,0.4\n", "--runs"),
         ("record,sa\na,0.5\na,1\nb,0.5\n", "not recognised"),
         ("record,capacity\na,1.1\nb,\nc,2\n", "line 3.*survived up to"),
         ("capacity\n1.1\n1.3\nno collapse\n", "no collapse"),

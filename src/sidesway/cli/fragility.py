@@ -23,13 +23,18 @@ def _column(what: str) -> Any:
 
 Im = Annotated[str | None, _column("intensities, by name or by number from 1.")]
 Runs = Annotated[str | None, _column("the runs in each stripe; or their number.")]
-Collapses = Annotated[str | None, _column("the collapses in each stripe.")]
+Collapses = Annotated[str | None, _column("the collapses in each stripe: counts or fractions.")]
 Capacity = Annotated[str | None, _column("each record's capacity.")]
 Record = Annotated[str | None, _column("each run's record.")]
 Outcome = Annotated[str | None, _column("each run's outcome; true or 1 is a collapse.")]
 Finished = Annotated[str | None, _column("flags that say whether each run finished.")]
 Drift = Annotated[list[str] | None, _column("peak drifts. Repeat it to take the largest.")]
 DriftLimit = Annotated[float | None, typer.Option(help="A run fails at this drift ratio.")]
+DriftUnit = Annotated[str | None, typer.Option(help="The table's drifts: ratio or percent.")]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(help="Read only some rows, as building=B1.", metavar="COLUMN=VALUE"),
+]
 Unfinished = Annotated[
     str | None, typer.Option(help="Count runs that did not finish as collapsed or survived.")
 ]
@@ -41,6 +46,7 @@ BetaPrior = Annotated[
 BetaModelling = Annotated[float, typer.Option(min=0, help="A dispersion to add to the curve's.")]
 
 COLUMNS = ("im", "runs", "collapses", "capacity", "record", "outcome", "finished", "drift")
+READING = ("unfinished", "drift_unit", "where")
 
 
 def register(app: typer.Typer) -> None:
@@ -59,6 +65,8 @@ def fragility(
     finished: Finished = None,
     drift: Drift = None,
     drift_limit: DriftLimit = None,
+    drift_unit: DriftUnit = None,
+    where: Where = None,
     unfinished: Unfinished = None,
     method: Method = None,
     beta_prior: BetaPrior = None,
@@ -79,7 +87,11 @@ def fragility(
 def fit_file(file: Path, options: dict[str, Any]) -> "tuple[CollapseTable, Estimate]":
     from sidesway.fragility import read_collapses
 
-    named = {key: options[key] for key in (*COLUMNS, "unfinished") if options[key]}
+    named = {key: options[key] for key in (*COLUMNS, *READING) if options[key]}
+    if "where" in named:
+        if not all("=" in condition for condition in named["where"]):
+            raise InputError("--where takes a column and its value, as in --where building=B1.")
+        named["where"] = dict(condition.split("=", 1) for condition in named["where"])
     table, limit = read_collapses(file, **named), options["drift_limit"]
     try:
         estimate = table.fit(options["method"], options["beta_prior"], drift_limit=limit)
@@ -118,16 +130,21 @@ def describe(
         "median_bounds": estimate.fit.median_bounds,
         "method": options["method"] or table.method,
         "undecided": estimate.undecided,
+        "columns": dict(table.columns),
+        "units": dict(table.units),
     }
     if estimate.undecided:
         facts["as_collapsed"] = curve(estimate.as_collapsed)
         facts["as_survived"] = curve(estimate.as_survived)
     if facts["method"] == "ida" and estimate.fit.curve:
-        facts["goodness_of_fit"] = _goodness(table, options["drift_limit"])
+        facts["goodness_of_fit"] = _goodness(table, table.as_ratio(options["drift_limit"]))
     return facts
 
 
 def lines(facts: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield "columns", "; ".join(f"{role}: {name}" for role, name in facts["columns"].items())
+    units = (f"{role}: {unit or 'not stated'}" for role, unit in facts["units"].items())
+    yield "units", "; ".join(units)
     yield "fitted as", facts["method"]
     if facts["reason"]:
         low, high = facts["median_bounds"]
@@ -148,12 +165,15 @@ def with_interval(value: float | None, interval: tuple[float, float] | None) -> 
     return f"{text(value)}  (90%: {text(interval)})" if interval else value
 
 
-def in_g(curve: "Lognormal", title: str, added: float) -> "Lognormal":
-    """The curve in g, whatever unit the title of its intensities names, and with added spread."""
+def in_g(curve: "Lognormal", table: "CollapseTable", options: dict[str, Any]) -> "Lognormal":
+    """The curve in g, whatever unit the table names for its intensities, and with added spread."""
     from sidesway.fragility import Lognormal
-    from sidesway.hazard import measure
+    from sidesway.hazard.measure import find_measure, size_of_unit
 
-    return Lognormal(curve.median * measure.in_g(title), curve.beta).widened(added)
+    measure = find_measure(options["imt"] or table.im_title)
+    source = str(options.get("file") or options["fragility"])
+    unit = size_of_unit(table.im_title, table.titles, measure, source)
+    return Lognormal(curve.median * unit, curve.beta).widened(options["beta_modelling"])
 
 
 def _goodness(table: "CollapseTable", drift_limit: float | None) -> dict[str, float] | None:
@@ -177,7 +197,10 @@ def _export(file: Path, table: "CollapseTable", fit: "Fit", options: dict[str, A
         raise InputError(f'{file} does not name its measure. Give it, as with --imt "SA(1.0)".')
     if fit.curve is None:
         raise InputError(f"{file} fixes no curve to write. {fit.reason}")
-    curve = in_g(fit.curve, table.im_title, options["beta_modelling"])
-    for key, write in (("openquake", write_openquake), ("pelicun", write_pelicun)):
-        if options[key]:
-            write({file.stem: {"collapse": curve}}, options[key], *measure)
+    structures = {file.stem: {"collapse": in_g(fit.curve, table, options)}}
+    kind, period, span = measure
+    if options["pelicun"]:
+        write_pelicun(structures, options["pelicun"], kind, period)
+    if options["openquake"]:
+        periods = [ratio * period for ratio in span] if span and period else []
+        write_openquake(structures, options["openquake"], kind, period, periods)

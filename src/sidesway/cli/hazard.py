@@ -52,7 +52,7 @@ def fit(
         "im_range": fitted.im_range,
         "points": fitted.points,
     }
-    facts["imt"] = table.imt or None
+    facts |= {"imt": table.imt or None, "hazard": table.label}
     show(facts, facts.items(), as_json)
 
 

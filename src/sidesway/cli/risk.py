@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from sidesway.hazard import Hazard
 
 _SHARES = (0.05, 0.35, 0.5, 0.7, 0.95)
-_OF_A_TABLE = (*collapse.COLUMNS, "drift_limit", "unfinished", "method", "beta_prior")
+_OF_A_TABLE = (*collapse.COLUMNS, "drift_limit", *collapse.READING, "method", "beta_prior")
 
 
 def register(app: typer.Typer) -> None:
@@ -58,6 +58,8 @@ def risk(
     finished: collapse.Finished = None,
     drift: collapse.Drift = None,
     drift_limit: collapse.DriftLimit = None,
+    drift_unit: collapse.DriftUnit = None,
+    where: collapse.Where = None,
     unfinished: collapse.Unfinished = None,
     method: collapse.Method = None,
     beta_prior: collapse.BetaPrior = None,
@@ -95,13 +97,15 @@ def _hazard(options: dict[str, Any], title: str = "") -> "Hazard":
     from sidesway.hazard.measure import find_measure, parse_measure
 
     name, titled = options["hazard"], find_measure(title)
-    imt = options["imt"] or str(titled or "")
+    imt = options["imt"] or (title if titled else "")
     if titled and not titled.agrees_with(parse_measure(imt)):
         raise InputError(f'The collapse table is in {titled} ("{title}"), not in {imt}.')
     if name.title() in NEW_ZEALAND and not Path(name).is_file():
         curve: Hazard = new_zealand(name)
         if imt and parse_measure(imt).kind != "pga":
-            raise InputError(f"The {name} curve is for PGA, not for {imt}. Use another curve.")
+            raise InputError(
+                f"The {name} curve is for PGA, not for {parse_measure(imt)}. Use another curve."
+            )
     else:
         choice = {key: options[key] for key in ("site", "values", "investigation_time")}
         curve = read_hazard(name, imt=imt, **choice)
@@ -126,7 +130,7 @@ def _from_table(file: Path, options: dict[str, Any]) -> dict[str, Any]:
     hazard = _hazard(options, table.im_title)
 
     def ready(curve: "Lognormal") -> "Lognormal":
-        return collapse.in_g(curve, table.im_title, options["beta_modelling"])
+        return collapse.in_g(curve, table, options)
 
     if estimate.fit.curve:
         facts = _facts(hazard, ready(estimate.fit.curve), options)
@@ -136,7 +140,9 @@ def _from_table(file: Path, options: dict[str, Any]) -> dict[str, Any]:
     for way in ("as_collapsed", "as_survived") if estimate.undecided else ():
         curve = getattr(estimate, way).curve
         facts[f"annual_rate_{way}"] = curve and annual_rate(hazard, ready(curve))
-    return facts | {"fragility": collapse.describe(table, estimate, options)}
+    described = collapse.describe(table, estimate, options)
+    described["units"]["im"] = described["units"]["im"] or f"taken as {facts.get('unit', 'g')}"
+    return facts | {"fragility": described}
 
 
 def _facts(hazard: "Hazard", curve: "Lognormal", options: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ COMMENT = re.compile(r'\s*"?(#(?![A-Z/]+[!?0]|N/A|\s*[,;\t]\s*[^\s,;"])|%|//|!|`
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _TWO_INTEGERS = re.compile(r"[-+]?\d+,\d+([eEdD][-+]?\d+)?")
-_ONLY_A_DECIMAL = re.compile(r"-0,|,0\d|,\d+[eEdD]")
+_ONLY_A_DECIMAL = re.compile(r"-0,|,0\d|^[-+]?\d,\d\d+[eEdD]")
 
 
 def split(

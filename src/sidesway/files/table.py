@@ -150,7 +150,9 @@ def _last_row(rows: list[Row], numeric: list[int]) -> int:
         row, text = rows[last], " ".join(rows[last]).strip()
         prose = re.match(r"[*=\s-]*(end\b|eof\b|[^\W\d]{2,}:? +[^\W\d]{2})", text, re.IGNORECASE)
         note = prose and (numeric[0] == 0 or (len(row) == 1 and len(text.split()) > 3))
-        if not (note or _SUMMARY.fullmatch(next(filter(None, row)))):
+        # Several rows labelled "mean" are data, such as a mean hazard curve.
+        label, above = (next(filter(None, each)) for each in (row, rows[last - 1]))
+        if not (note or (_SUMMARY.fullmatch(label) and label != above)):
             break
         last -= 1
     return last
@@ -177,11 +179,23 @@ def _header(
         options.append((delimited.cells(line, delimiter), comments[-1]))
     for row, number in options:
         names = _spaced_names(lines[number - 1], row, width, body) if delimiter == " " else row
+        names = _with_whole_brackets(names, delimiter) if len(names) > width else names
         if len(names) >= width and sum(map(bool, names)) >= min(sum(map(bool, body[0])), 2):
             units += [""] * (len(names) - len(units))
             pairs = zip(names, units, strict=False)
             return [f"{n} ({u.strip('()[]')})" if u else n for n, u in pairs], number
     return [], start
+
+
+def _with_whole_brackets(names: Row, delimiter: str) -> Row:
+    """People do not quote a name such as Sa(T1, 5%)."""
+    whole: Row = []
+    for name in names:
+        if whole and re.search(r"[(\[][^)\]]*$", whole[-1]) and re.match(r"[^(\[]*[)\]]", name):
+            whole[-1] += f"{delimiter} {name}"
+        else:
+            whole.append(name)
+    return whole
 
 
 def _spaced_names(line: str, words: Row, width: int, body: list[Row]) -> Row:

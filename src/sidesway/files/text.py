@@ -39,9 +39,9 @@ def read_bytes(path: str | Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
-        check_size(path.stat().st_size, str(path))
+        check_size(size := path.stat().st_size, str(path))
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)  # a pipe reports no size
+            data = file.read((size or MAX_FILE_BYTES) + 1)  # a pipe reports no size
     except (FileNotFoundError, NotADirectoryError):
         raise missing(path) from None
     except InputError:

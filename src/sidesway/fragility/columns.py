@@ -16,6 +16,9 @@ _NAMES = {
     "im": ("im", rf"{_MEASURE}(measure|level)?", "stripe|level"),
     "runs": (rf"{_COUNT}(runs|analyses|records|gms|groundmotions|motions|total)", "n|ngm|nrec"),
     "collapses": (rf"{_COUNT}(collapses?|collapsed|failures)(count)?", "nc|ncol|z"),
+    "fraction": (r"(collapsed?)?(fraction|frac|share|proportion|percent(age)?|pct|prob(ability)?)"
+                 r"(of)?(collapse[ds]?|failures?)?",
+                 "p(of)?(c|col|collapse|f)|collapse(ratio|rate)"),
     "capacity": (rf"({_MEASURE})?(collapse)?capacit(y|ies)g?", rf"{_MEASURE}(at)?(collapse|col|c)g?"
                  rf"|collapse{_MEASURE}|sct"),
     "lower": ("lower(bound)?",),
@@ -26,9 +29,11 @@ _NAMES = {
     "finished": (r"(is|if)?(finish|converge|complete)(d|ed)?", "convergence|success"),
     "censored": ("(is)?censored",),
 }  # fmt: skip
+_DRIFT = r"(drifts?(ratios?)?|m?idr|m?isdr?|m?sdr|pid|theta|θ)"
+_WAY = r"(dir(ection)?|comp|h|store?y|floor|level)?([xyz]|ns|ew|fn|fp|l|t|long|trans?|\d+)*(dir)?"
 _DRIFTS = (
-    "peakdrift",
-    r"(max|maximum|peak)?(inter)?(store?y)?(drift(ratio)?|m?idr|m?isdr?|m?sdr|pid)(max)?[xy\d]*",
+    rf"{_WAY}(max|maximum|peak)?(inter)?(store?y)?{_DRIFT}(max|peak)?{_WAY}(max)?"
+    r"(in)?(percent|pct|perc|rad)?",
 )
 _INDEX = r"|no|index|row|unnamed0"
 
@@ -38,10 +43,12 @@ class Columns:
 
     def __init__(self, sheet: Sheet, named: Mapping[str, str], drifts: Sequence[str]):
         self.sheet = sheet
-        self.named = {role: self._index(name) for role, name in named.items()}
+        self.named = {role: self.index(name) for role, name in named.items()}
+        self.used: dict[str, int] = {}  # the columns that were asked for and are there
         self._keys = [_key(title) for title in sheet.header]
         listed = [drifts] if isinstance(drifts, str) else drifts
-        self.drifts = [self._index(name) for name in listed] or self._matching(_DRIFTS)
+        self.drifts = [self.index(name) for name in listed] or self._matching(_DRIFTS)
+        self.drifts_named = bool(listed)
         if not (sheet.header or named) and sheet.width == 3:
             self.named = self._unnamed_stripes()
 
@@ -53,14 +60,14 @@ class Columns:
 
     def get(self, role: str) -> int | None:
         if role in self.named:
-            return self.named[role]
+            return self.used.setdefault(role, self.named[role])
         matches = self._matching(_NAMES[role])
         if len(matches) > 1 and role != "record":
             titles = " and ".join(f'"{self.title(i)}"' for i in matches[:2])
             raise InputError(
                 f"{self.sheet.source}: {titles} could both be the {role}. {_mend(role)}"
             )
-        return matches[0] if matches else None
+        return self.used.setdefault(role, matches[0]) if matches else None
 
     def need(self, role: str) -> int:
         if (column := self.get(role)) is None:
@@ -71,6 +78,14 @@ class Columns:
 
     def title(self, column: int) -> str:
         return self.sheet.header[column] if self.sheet.header else ""
+
+    def label(self, column: int) -> str:
+        return self.title(column) or f"column {column + 1}"
+
+    def like(self, pattern: str) -> list[int]:
+        """The columns with no role whose names, without case or punctuation, match."""
+        taken = {*self.used.values(), *self.drifts}
+        return [column for column in self._matching([pattern]) if column not in taken]
 
     def only_intensities(self) -> int | None:
         """The one column of numbers, if the others at most name the records."""
@@ -95,7 +110,7 @@ class Columns:
         alone = self.sheet.width == 1 or (self.sheet.width <= 3 and len(set(names)) == len(names))
         return numeric[0] if alone and (self.sheet.width <= 2 or record is not None) else None
 
-    def _index(self, name: str) -> int:
+    def index(self, name: str) -> int:
         if name.isdecimal() and int(name) and self.sheet.find(name) is None:
             return self.sheet.index(int(name) - 1)
         return self.sheet.index(name)
@@ -112,6 +127,11 @@ class Columns:
         return {} if (counts % 1).any() else {"im": 0, "runs": 1, "collapses": 2}
 
 
+def is_fraction(title: str) -> bool:
+    """Whether a column's name is that of a share of the runs, not of their count."""
+    return any(re.fullmatch(pattern, _key(title)) for pattern in _NAMES["fraction"])
+
+
 def _key(title: str) -> str:
     return re.sub(r"[(\[].*[)\]]|[\W_]", "", title.casefold())
 
@@ -119,4 +139,5 @@ def _key(title: str) -> str:
 def _mend(role: str) -> str:
     if role in ("lower", "upper", "censored"):
         return f'Call one column "{role}".'
+    role = "collapses" if role == "fraction" else role
     return f"Name it with --{role}{', or give their number' * (role == 'runs')}."

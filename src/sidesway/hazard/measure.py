@@ -1,29 +1,40 @@
 """Intensity measures and their units, as files and people name them."""
 
 import re
+from collections.abc import Sequence
 from math import isclose
 from typing import NamedTuple
 
 from sidesway.errors import InputError
-from sidesway.units import METRES, G
+from sidesway.files.acceleration import intensity_unit, unit_factor
+from sidesway.units import METRES
 
 OF_A_PERIOD = ("sa_avg", "sa", "fiv3")
 
-_PERIOD = r"(?:\W{0,2}|_)(?:t1?\s*=\s*|t(?=\d+[.p]\d))?(\d*[.,p]?\d+)(?![\d.,]*\s*%)"
-_NAME = re.compile(
-    r"(?<![a-z])(?:(?P<sa_avg>avg[ _]?sa|sa[ _,]?avg)|(?P<sa>p?sa|spectral acceleration)"
-    r"|(?P<pga>pga|peak ground acceleration)|(?P<fiv3>fiv[ _]?3)|(?P<other>pgv|pgd|mmi))"
-    rf"(?!(?!t[\d=])[a-z])(?:{_PERIOD})?"
+_NUMBER = r"\d*[.,p]?\d+"
+_COMPONENT = r"(?:[ _,]?(?:rotd\d+|geomean|gm)(?![a-z\d]))?"
+_PERIOD = (
+    r"(?:\W{0,2}|_| at | @ )(?:(?:t1?|f|freq\w*)\s*=\s*|t(?=\d+[.p]\d))?"
+    rf"(?P<number>{_NUMBER})(?![\d.,]*\s*(?:%|g\b|th\b|y))[ _]?(?P<unit>hz|ms(?![\w^-]))?"
 )
-_PERIOD_ALONE = re.compile(r"(?:t\s*=\s*)?(\d*[.,]?\d+)\s*(?:s|sec)?")
-_UNIT = re.compile(r"(?<![a-z])(?:(mm|cm|m|in|ft)[ /_]s(?:ec)?(?:\^?-?2|²|/s)|(gal)\b|(% ?g)\b)")
-_VELOCITY = re.compile(r"(?<![a-z])(mm|cm|m|in|ft)[/_]s(?:ec)?(?![a-z])")
-_SAME_PERIOD = 0.02
+_NAME = re.compile(
+    r"(?<![a-z])(?:(?P<sa_avg>avg[ _]?sa|sa[ _,]?avg(?:(?P<top>[23])(?![\d.,ps]))?)"
+    r"|(?P<sa>p?sa|spectral acceleration)"
+    r"|(?P<pga>pga|peak ground acceleration)|(?P<fiv3>fiv[ _]?3)|(?P<other>pgv|pgd|mmi))"
+    rf"{_COMPONENT}(?!(?!t[\d=])[a-z])(?:{_PERIOD})?"
+)
+_PERIOD_FIRST = re.compile(
+    rf"(?<![\w.,])({_NUMBER})[ -]?(hz|s|sec|second) (p?sa\b|spectral acc\w+)"
+)
+_PERIOD_ALONE = re.compile(r"(?:[tf]\s*=\s*)?(\d*[.,]?\d+\s*(?:s|sec|hz|ms)?)")
+_VELOCITY = re.compile(r"(?<![a-z])(mm|cm|m|in|ft)[/_]s(?:ec)?(?![a-z\d^²/*])")
+_SAME_PERIOD, _SAME_RANGE = 0.02, 0.1
 
 
 class Measure(NamedTuple):
     kind: str  # "sa", "sa_avg", "fiv3", "pga", "scale", or another that no study uses
     period: float | None = None
+    span: tuple[float, float] | None = None  # of Sa_avg, in multiples of the period
 
     @property
     def unit(self) -> str:
@@ -33,8 +44,17 @@ class Measure(NamedTuple):
         name = {"sa_avg": "AvgSA", "scale": "a scale factor"}.get(self.kind, self.kind.upper())
         return name if self.period is None else f"{name}({round(self.period, 4)})"
 
+    @property
+    def in_full(self) -> str:
+        return (
+            f"{self} over {self.span[0]:.2g}·T to {self.span[1]:.2g}·T" if self.span else str(self)
+        )
+
     def agrees_with(self, other: "Measure") -> bool:
         """Whether nothing that the two state tells them apart."""
+        spans = zip(self.span or (), other.span or (), strict=False)
+        if not all(isclose(one, another, rel_tol=_SAME_RANGE) for one, another in spans):
+            return False
         if self.period is None or other.period is None:
             return self.kind == other.kind
         return self.kind == other.kind and isclose(self.period, other.period, rel_tol=_SAME_PERIOD)
@@ -42,15 +62,17 @@ class Measure(NamedTuple):
 
 def find_measure(text: str) -> Measure | None:
     """The measure named in a title such as "SA(1.0)", "SA1P0", "Sa(T=1 s) [g]" or "PGA"."""
-    match = _NAME.search(text.lower())
+    match = _NAME.search(_PERIOD_FIRST.sub(r"\3(\1 \2)", text.lower()))
     if not match:
         return None
     kind = match["other"] or next(kind for kind in (*OF_A_PERIOD, "pga") if match[kind])
-    stated = match.groups()[-1]
-    if not (stated and kind in OF_A_PERIOD):
-        return Measure(kind)
-    period = float(re.sub("[,p]", ".", stated))
-    return Measure(kind, period) if period else Measure("pga")
+    # OpenQuake's Sa_avg2 and Sa_avg3 run from 0.2·T to 2·T and 3·T.
+    span = (0.2, float(match["top"])) if match["top"] else None
+    if not (match["number"] and kind in OF_A_PERIOD):
+        return Measure(kind, None, span)
+    if not (number := float(re.sub("[,p]", ".", match["number"]))):
+        return Measure("pga")
+    return Measure(kind, {"hz": 1 / number, "ms": number / 1000}.get(match["unit"], number), span)
 
 
 def parse_measure(text: str) -> Measure:
@@ -61,10 +83,27 @@ def parse_measure(text: str) -> Measure:
     raise InputError(f'"{text[:40]}" is not an intensity measure. Write PGA, SA(1.0) or AvgSA.')
 
 
-def in_g(title: str) -> float:
-    """One unit of a column with this title, in g (m/s for FIV3); 1 unless it names another."""
-    match = _UNIT.search(title.lower())
-    if not match:
-        speed, named = _VELOCITY.search(title.lower()), find_measure(title)
-        return METRES[speed[1]] if speed and (not named or named.unit == "m/s") else 1.0
-    return 0.01 if match[3] else METRES[match[1] or "cm"] / G
+def listed_measure(cell: str, source: str) -> Measure:
+    """The measure in a cell of a file."""
+    try:
+        return parse_measure(cell)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def size_of_unit(title: str, above: Sequence[str], measure: Measure | None, source: str) -> float:
+    """One unit of a column of intensities, in g (m/s for FIV3); 1 if the file names none.
+
+    The unit is that of the column's `title`, or else of the lines `above` the table.
+    """
+    if measure and measure.kind == "fiv3":
+        speed = _VELOCITY.search(title.lower()) or _VELOCITY.search(" ".join(above).lower())
+        return METRES[speed[1]] if speed else 1.0
+    if measure and measure.kind not in ("sa", "sa_avg", "pga"):
+        return 1.0
+    if not measure and (speed := _VELOCITY.search(title.lower())):
+        return METRES[speed[1]]
+    try:
+        return unit_factor(intensity_unit(title, above) or "g")
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

@@ -11,13 +11,15 @@ import numpy as np
 from sidesway.errors import InputError, SideswayWarning, suggest
 from sidesway.hazard.formats import entries
 from sidesway.hazard.formats.entry import Entry, Ordinate, Site, Values
-from sidesway.hazard.measure import Measure, parse_measure
+from sidesway.hazard.formats.statistic import MEAN, SPREAD
+from sidesway.hazard.measure import Measure, find_measure, parse_measure, size_of_unit
 from sidesway.hazard.tabulated import Tabulated
 
 SiteChoice = str | int | tuple[float, float]
 
 _NEAR = 0.05  # degrees
 _FASTEST = 50.0  # m/s
+_STRONGEST, _RARE = 8.0, 1e-4  # g, and a year: no site has so much so often
 _WIDE_GAP = 3.0  # ratio of two periods
 
 
@@ -33,10 +35,26 @@ def read_hazard(
     values: Values | None = None,
     investigation_time: float | None = None,
 ) -> Tabulated:
-    """Read a curve from OpenQuake, the USGS or a plain table.
+    """Read a hazard curve from OpenQuake, the USGS, New Zealand's model or a plain table.
 
-    `site` is a name, a number from 1, or a longitude and latitude. `imt`, such as "SA(1.0)",
-    chooses a measure, or declares that of a curve that states none.
+    Parameters
+    ----------
+    file
+        A CSV, text, xlsx or JSON file, or several with one period each.
+    site
+        A name, a number from 1, or a longitude and latitude in degrees, if there are several.
+    imt
+        Such as "SA(1.0)". It chooses a measure, or declares that of a curve that states none.
+    values
+        What the values are, if the file does not say: "rate", "probability" or "return-period".
+    investigation_time
+        The years to which probabilities refer, if the file does not say.
+
+    Returns
+    -------
+    Tabulated
+        Annual rates of exceedance at intensities in g (m/s for FIV3). The mean, if the file has
+        several statistics.
     """
     curves = curves_at(file, site, Ordinate(values, investigation_time))
     return for_measure(curves, parse_measure(imt) if imt else None)
@@ -56,16 +74,23 @@ def curves_at(
         raise InputError("An investigation time goes with probabilities only. Leave it out.")
     paths = [file] if isinstance(file, str | Path) else file
     curves = [entry for path in paths for entry in entries(Path(path), given)]
-    chosen = _choose(list(dict.fromkeys(entry.site for entry in curves)), site, curves[0].source)
-    return [entry for entry in curves if entry.site == chosen]
+    means = dict.fromkeys(entry.site for entry in curves if entry.statistic in ("", MEAN))
+    sites = list(means | dict.fromkeys(entry.site for entry in curves))
+    chosen = _choose(sites, list(means), site, curves[0].source)
+    here = [entry for entry in curves if entry.site == chosen]
+    return [entry for entry in here if entry.statistic in ("", MEAN)] or here
 
 
 def for_measure(curves: list[Entry], wanted: Measure | None) -> Tabulated:
     """The curve for a measure, interpolated between periods if need be."""
     source = " and ".join(dict.fromkeys(entry.source for entry in curves))
-    held = ", ".join(str(entry.measure or "an unnamed measure") for entry in curves)
+    held = ", ".join(
+        entry.measure.in_full if entry.measure else "an unnamed measure" for entry in curves
+    )
     fitting = [e for e in curves if not (wanted and e.measure) or e.measure.agrees_with(wanted)]
-    fitting = [entry for entry in fitting if entry.measure == wanted] or fitting
+    fitting = [
+        entry for entry in fitting if wanted and entry.measure and entry.measure[:2] == wanted[:2]
+    ] or fitting
     if len(fitting) == 1:
         stated = fitting[0].measure
         return _table(fitting[0], stated if stated and stated.period else wanted or stated)
@@ -78,7 +103,9 @@ def for_measure(curves: list[Entry], wanted: Measure | None) -> Tabulated:
         periods = {
             entry.measure.period: entry
             for entry in curves
-            if entry.measure and entry.measure.kind == wanted.kind and entry.measure.period
+            if entry.measure
+            and entry.measure.period
+            and wanted.agrees_with(entry.measure._replace(period=None))
         }
         shorter = max((period for period in periods if period < wanted.period), default=None)
         longer = min((period for period in periods if period > wanted.period), default=None)
@@ -88,11 +115,15 @@ def for_measure(curves: list[Entry], wanted: Measure | None) -> Tabulated:
                 message = f"{source}: {wanted} is interpolated between periods as far apart as "
                 warnings.warn(f"{message}{shorter:g} and {longer:g} s.", SideswayWarning, 2)
             return _between(periods[shorter], periods[longer], share, wanted)
-    raise OtherMeasureError(f"{source} holds hazard for {held}, not for {wanted}.")
+    raise OtherMeasureError(
+        f"{source} holds hazard for {held}, not for {wanted and wanted.in_full}."
+    )
 
 
-def _choose(sites: list[Site], choice: SiteChoice | None, source: str) -> Site:
+def _choose(sites: list[Site], means: list[Site], choice: SiteChoice | None, source: str) -> Site:
     matches = sites if choice is None else _matching(sites, choice)
+    if len(means) < len(sites):
+        matches = [site for site in matches if site in means] or matches
     if len(matches) == 1:
         return matches[0]
     listed = [f"  {i}: {site or 'unnamed'}" for i, site in enumerate(sites[:20], 1)]
@@ -121,17 +152,47 @@ def _matching(sites: list[Site], choice: SiteChoice) -> list[Site]:
 
 
 def _table(entry: Entry, measure: Measure | None) -> Tabulated:
+    _check_statistic(entry)
     im, rate = entry.points()
+    _check_unit(entry, measure, im[rate >= _RARE])
     if measure and measure.unit == "m/s" and im.max(initial=0) > _FASTEST:
         raise InputError(
             f"{entry.source}: {measure} reaches {im.max():g}, too much for m/s. Put the unit in "
             'the name of its column, as in "FIV3 (cm/s)".'
         )
-    label = ", ".join(filter(None, [Path(entry.source).name, str(entry.site)]))
+    other = "" if entry.statistic == MEAN or entry.statistic in entry.site.name else entry.statistic
+    label = ", ".join(filter(None, [Path(entry.source).name, str(entry.site), other]))
     try:
         return Tabulated(im, rate, imt=str(measure or ""), label=label)
     except InputError as error:
         raise InputError(f"{entry.source}: {error}") from None
+
+
+def _check_statistic(entry: Entry) -> None:
+    if entry.statistic == SPREAD:
+        raise InputError(
+            f"{entry.source} holds the standard deviation of the hazard, which is not a hazard "
+            "curve. Use the mean."
+        )
+    # A model without a logic tree has only its first realisation.
+    if entry.statistic not in ("", MEAN, "realisation 0"):
+        message = f"{entry.source}: the curve is the {entry.statistic}, not the mean hazard"
+        warnings.warn(f"{message}, so its rate is not the mean rate.", SideswayWarning, 3)
+
+
+def _check_unit(entry: Entry, measure: Measure | None, reached: np.ndarray) -> None:
+    """`reached` are the intensities that the curve says are not rare."""
+    if measure and measure.kind not in ("sa", "sa_avg", "pga"):
+        return
+    if measure and not find_measure(entry.title):
+        size_of_unit(entry.title, (), measure, entry.source)  # refuses a velocity's
+    if reached.max(initial=0) > _STRONGEST:
+        warnings.warn(
+            f"{entry.source} has {reached.max():.3g} g more often than once in {1 / _RARE:,.0f} "
+            'years. If that is another unit, name it, as in "Sa (m/s2)".',
+            SideswayWarning,
+            stacklevel=3,
+        )
 
 
 def _between(shorter: Entry, longer: Entry, share: float, measure: Measure) -> Tabulated:

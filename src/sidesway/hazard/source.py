@@ -82,6 +82,8 @@ class HazardSource(Table):
     ) -> Hazard:
         """The curve for the study's measure. `periods` are those that Sa_avg averages."""
         wanted = Measure(measure, float(period) if measure in OF_A_PERIOD else None)
+        if measure == "sa_avg" and periods is not None and len(periods):
+            wanted = wanted._replace(span=(min(periods) / period, max(periods) / period))
         declared = parse_measure(self.imt) if self.imt else None
         try:
             _check(declared, wanted)
@@ -114,7 +116,8 @@ class HazardSource(Table):
         paths = [study_file.parent / Path(name.replace("\\", "/")).expanduser() for name in names]
         curves = curves_at(paths, self.site, Ordinate(self.values, self.investigation_time))
         curve = for_measure(curves, wanted)
-        if wanted.kind == "sa_avg" and periods is not None and len(periods) and not self.imt:
+        spanned = all(entry.measure and entry.measure.span for entry in curves)
+        if wanted.span and periods is not None and not (self.imt or spanned):
             warnings.warn(
                 f"{paths[0]} does not list the periods that it averages. They must be the study's "
                 f"{len(periods)}, from {min(periods):.3g} to {max(periods):.3g} s. If they are, "
@@ -127,4 +130,4 @@ class HazardSource(Table):
 
 def _check(stated: Measure | None, wanted: Measure) -> None:
     if stated and not stated.agrees_with(wanted):
-        raise OtherMeasureError(f"The curve is for {stated}, not for {wanted}.")
+        raise OtherMeasureError(f"The curve is for {stated.in_full}, not for {wanted.in_full}.")

@@ -28,6 +28,8 @@ class Entry(NamedTuple):
     site: Site
     measure: Measure | None
     points: Callable[[], tuple[FloatArray, FloatArray]]  # intensities and annual rates
+    statistic: str = ""  # "mean", "0.16 quantile" and so on, if the file says
+    title: str = ""  # of the intensities, if it is all that tells their measure
 
 
 class Ordinate(NamedTuple):

@@ -1,0 +1,74 @@
+"""Whether a table's values are rates, probabilities or return periods."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from sidesway.errors import InputError, SideswayWarning
+from sidesway.hazard.formats.entry import Ordinate, Values
+from sidesway.units import FloatArray
+
+# In order of preference, for a table that gives the same curve in several ways.
+KINDS: dict[Values, str] = {
+    "rate": r"\brates?\b|freq|lambda|λ|\b(ma[fr]e?|a[fr]o?e)\b",
+    "return-period": r"return|recurrence|\b(m?rp|tr|t r|ari|mri)\b",
+    "probability": r"prob|\b(a?poes?|pe|aep|ape|p)\b",
+}
+HOW = (
+    'Name the columns, such as "sa" and "annual rate", "probability in 50 years" or '
+    '"return period".'
+)
+_YEARS = r"(\d+(?:\.\d+)?) (?:years?|yrs?|y)\b|(?:investigation time|\bpoe|\bpe|\bp) (\d+)\b"
+
+
+def words(title: str) -> str:
+    """A title in lower case, with its words and numbers apart."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})", " ", title).lower()
+    return " ".join(re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", spaced))
+
+
+def kind_in(title: str) -> Values | None:
+    text = words(re.sub(r"(?i)sa\d+p\d+|(?<=\()freq\w* ?=", "", title))
+    return next((kind for kind, pattern in KINDS.items() if re.search(pattern, text)), None)
+
+
+def stated(title: str, preamble: Sequence[str]) -> Ordinate:
+    """What a column's name says of its values, or else the title above the table."""
+    above, kind = " ".join(preamble), kind_in(title)
+    if kind is None and len(kinds := set(map(kind_in, above.split())) - {None}) == 1:
+        kind = kinds.pop()
+    if kind != "probability":
+        return Ordinate(kind)
+    for text in (words(title), words(above)):
+        if match := re.search(_YEARS, text):
+            return Ordinate(kind, float(match[1] or match[2]))
+        if re.search(r"annual|yearly|per y(ea)?r|\ba(poe|ep|pe)\b", text):
+            return Ordinate(kind, 1.0)
+    return Ordinate(kind)
+
+
+def unstated(im: FloatArray, values: FloatArray, source: str, usual: bool = False) -> Values:
+    """What the values look like. `usual` says that tables of this layout hold rates."""
+    top = np.sort(values[~np.isnan(values)])[-2:]
+    if rise_together(im, values):
+        if top[-1] < 10:
+            raise InputError(f"{source}: the values rise with intensity, so are not rates. {HOW}")
+        return "return-period"
+    remedy = "--values or --investigation-time (values or investigation_time under [hazard])"
+    in_percent = top.size and 95 < top[0] <= top[-1] <= 100
+    if in_percent or (top.size and 0.95 < top[0] <= top[-1] <= 1):
+        raise InputError(
+            f"{source}: the values level off at {100 if in_percent else 1}, like probabilities. "
+            f"Say what they are with {remedy}."
+        )
+    if top.size and (0.9 if usual else 0) <= top[-1] <= 1:
+        message = f"{source} does not say what its values are. They are taken as annual rates; "
+        warnings.warn(f"{message}say otherwise with {remedy}.", SideswayWarning, stacklevel=2)
+    return "rate"
+
+
+def rise_together(x: FloatArray, y: FloatArray) -> bool:
+    known = np.isfinite(x) & np.isfinite(y)
+    return bool(np.sign(np.diff(x[known])) @ np.sign(np.diff(y[known])) > 0)
