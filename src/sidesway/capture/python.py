@@ -16,6 +16,7 @@ from typing import Any, ClassVar
 from sidesway.capture.arguments import as_annotated, passed_arguments, required
 from sidesway.capture.file_access import is_installed
 from sidesway.capture.front_end import FrontEnd
+from sidesway.capture.plots import is_plotter, viewers_optional
 from sidesway.capture.pools import in_one_process
 from sidesway.capture.resumable import GOES_ON, resumable
 from sidesway.capture.supervisor import CommandRefused, Stop
@@ -70,7 +71,7 @@ class PythonScript(FrontEnd):
         names = vars(module)
         names[GOES_ON] = self._goes_on
         self._handled: dict[str, frozenset[int]] = {}
-        with self._own_folder(module), in_one_process():
+        with self._own_folder(module), in_one_process(), viewers_optional():
             if self.model.function:
                 self._import(names, self.model.function)
             else:
@@ -83,11 +84,18 @@ class PythonScript(FrontEnd):
         code, self._handled[file] = _compiled(source, file)
         exec(code, names)
 
-    def _goes_on(self) -> bool:
+    def _goes_on(self, callee: str) -> bool:
         """Asked by the script, of each exception that leaves one of its statements."""
-        error = sys.exception()
+        error, script = sys.exception(), sys._getframe(1)
+        called = script.f_locals.get(callee, script.f_globals.get(callee))
+        if (
+            isinstance(error, Exception)
+            and not isinstance(error, ImportError)
+            and is_plotter(called)
+        ):
+            return True
         if not isinstance(error, Stop):
-            callers = traceback.walk_stack(sys._getframe(1))
+            callers = traceback.walk_stack(script)
             if not isinstance(error, Exception) or any(
                 line in self._handled.get(frame.f_code.co_filename, ()) for frame, line in callers
             ):

@@ -1,7 +1,7 @@
 """Compiling a Python script so that it can be taken up again after a statement that fails.
 
 That is how the damping is found which a script sets after its own pushover, or after reading a
-record that is not there. Until the model has ended, the script runs exactly as it was written.
+record that is not there. Until the model has ended, only a plot that fails is passed over.
 """
 
 import ast
@@ -51,9 +51,19 @@ def _can_fail(statement: ast.stmt) -> bool:
 
 
 def _in_try(statement: ast.stmt) -> ast.stmt:
-    guard = ast.parse(f"try: pass\nexcept:\n if not {GOES_ON}(): raise").body[0]
+    guard = ast.parse(f"try: pass\nexcept:\n if not {GOES_ON}({_callee(statement)!r}): raise").body[
+        0
+    ]
     assert isinstance(guard, ast.Try)
     for node in ast.walk(guard):
         ast.copy_location(node, statement)
     guard.body = [statement]
     return guard
+
+
+def _callee(statement: ast.stmt) -> str:
+    """`plt` of `plt.gca().plot()`, where the statement is a call whose result is not used."""
+    node = statement.value if isinstance(statement, ast.Expr) else None
+    while isinstance(node, ast.Call | ast.Attribute | ast.Subscript):
+        node = node.func if isinstance(node, ast.Call) else node.value
+    return node.id if isinstance(node, ast.Name) else ""
