@@ -1,6 +1,7 @@
 import functools
 
 import pytest
+from falling_studies import run_falling
 from reported_studies import run_study
 
 
@@ -8,3 +9,9 @@ from reported_studies import run_study
 def study(tmp_path_factory):
     """The results of one of STUDIES, each run once."""
     return functools.cache(lambda name: run_study(tmp_path_factory.mktemp(name), name))
+
+
+@pytest.fixture(scope="session")
+def fallen(tmp_path_factory):
+    """The results of one of falling_studies.MODELS, each run once."""
+    return functools.cache(lambda name: run_falling(tmp_path_factory.mktemp(name), name))

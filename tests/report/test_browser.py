@@ -85,3 +85,35 @@ def test_names_stay_text(study, browser, tmp_path):
     path = compare(study("3d"), study("ida")).report(tmp_path / "both.html")
     with opened(browser, path) as page:
         assert MARKUP in page.inner_text(".subtitle") and page.locator("img").count() == 0
+
+
+def test_the_slider_and_the_play_button_change_the_picture(fallen, browser):
+    results = fallen("frame")
+    with opened(browser, results.folder / "report.html") as page:
+        player = page.locator(".player")
+        picture, drift = player.locator(".structure"), player.locator("dd").nth(1)
+        slider, button = player.get_by_role("slider"), player.get_by_role("button")
+        at_the_end = picture.screenshot()
+        assert drift.inner_text() == f"{results.runs['peak_drift'].iloc[0]:.1%}"
+        slider.press("Home")
+        at_rest = picture.screenshot()
+        assert at_rest != at_the_end and drift.inner_text() == "0.0%"
+        slider.fill("700")
+        assert picture.screenshot() not in (at_rest, at_the_end)
+
+        slider.press("Home")
+        button.click()
+        playwright.expect(slider).to_have_value("1000", timeout=60_000)
+        assert picture.screenshot() == at_the_end and button.inner_text() == "Play"
+        # Played again it starts over, and a pause holds it. Both at once, as it is soon over.
+        assert (
+            button.evaluate("b => { b.click(); const t = b.textContent; b.click(); return t }")
+            == "Pause"
+        )
+        page.wait_for_timeout(300)
+        assert int(slider.input_value()) < 500 and picture.screenshot() != at_the_end
+
+        page.set_viewport_size({"width": 360, "height": 740})
+        assert player.evaluate("figure => figure.scrollWidth <= figure.clientWidth")
+        page.emulate_media(media="print")
+        assert picture.is_visible() and not slider.is_visible()

@@ -1,6 +1,6 @@
 """Making one stored run again, alone, from nothing but results.h5."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,6 @@ from sidesway.farm.worker import StudyWorker, WorkerInputs
 from sidesway.models import Frame, Model, Script, Sdof
 from sidesway.runs.description import Description, Origin
 from sidesway.runs.job import USUAL_HISTORIES, Job, Settings
-from sidesway.runs.probes import Limit
 from sidesway.runs.result import Summary
 from sidesway.store.facts import description_key
 from sidesway.store.results import StoredResults, history_frame, reader_of
@@ -63,7 +62,18 @@ def find_run(
 def replay(
     folder: str | Path, run: str, im: float | None = None, variant: int | None = None
 ) -> Replay:
-    """`run` is a key or a record's name. The model is built from its stored description."""
+    """Make one stored run again, on the engine that made it, from `results.h5` alone.
+
+    Args:
+        folder: The folder of a finished study.
+        run: A record's name, or the start of a run's key.
+        im: Of that record's runs, take the one nearest this intensity, in the study's own unit.
+        variant: Under `[vary]`, the variant's number, from 1.
+
+    Returns:
+        The new run's `summary` beside the `stored` one; its `history`, a row a time step, with
+        every hinge's (None after an error); and the end of what the engine printed, as `log`.
+    """
     return _replayed(StoredResults(folder), run, im, variant)[0]
 
 
@@ -79,16 +89,15 @@ def _replayed(
 ) -> tuple[Replay, Animation | None]:
     key, inputs = find_run(results, run, im, variant), results.inputs
     first = results.runs[results.runs["key"] == key].iloc[0]
-    reader, settings = reader_of(results), dict(inputs["settings"])
+    reader = reader_of(results)
     own = inputs["variants"][first["variant"] - 1] if inputs["variants"] else None
-    if own:
-        settings["drift_limit"] = own["drift_limit"]
-    if limits := settings.get("limits"):  # JSON holds each as a table
-        settings["limits"] = tuple(Limit(**a | {"places": tuple(a["places"])}) for a in limits)
-    settings["engine"] = first["engine"]
-    histories = ANIMATED_HISTORIES if animated else (*USUAL_HISTORIES, "hinges")
-    settings |= {"histories": histories, "history_step": None}
-    setup = ENGINES[settings["engine"]].setup(_description(results, own), Settings(**settings))
+    settings = replace(
+        Settings.restored(inputs["settings"], own),
+        engine=first["engine"],
+        histories=ANIMATED_HISTORIES if animated else (*USUAL_HISTORIES, "hinges"),
+        history_step=None,
+    )
+    setup = ENGINES[settings.engine].setup(_description(results, own), settings)
 
     stages = [(first["record"], first["scale"])]
     stages += reader.later_stages().get(key, [])
