@@ -112,6 +112,31 @@ class Conclusions(TypedDict):
     sweep: NotRequired[Any]
 
 
+class AuditCheck(TypedDict):
+    """One run of a fast engine, and OpenSees' answer."""
+
+    record: str
+    variant: int | None
+    im: float
+    outcome: str
+    peak_drift: float
+    opensees_im: float  # within one tolerance of `im`
+    opensees_outcome: str
+    opensees_peak_drift: float
+    drift_error: float | None  # where the drifts are compared
+    agrees: bool | None  # None if OpenSees decided nothing
+
+
+class AuditSummary(TypedDict):
+    runs: int  # made by OpenSees, and not among the study's own
+    passed: bool
+    reason: str | None
+    engine: str
+    before: dict[str, Any]  # relative differences in periods, gravity state and a trial
+    handed_over: int  # runs that OpenSees made because the engine could not
+    checks: list[AuditCheck]
+
+
 class StudySummary(Conclusions):
     title: str
     method: str
@@ -120,6 +145,7 @@ class StudySummary(Conclusions):
     intensity: IntensityMeasure
     hazard: str | None
     collapse: CollapseRule
+    audit: NotRequired[AuditSummary]
     selection: NotRequired[list[Any]]
     warnings: list[str]
 
@@ -135,3 +161,17 @@ def not_by_energy(summary: StudySummary) -> int:
     if "collapses" not in summary or summary["collapse"]["rule"] != "energy":
         return 0
     return sum(n for reason, n in summary["collapses"]["by_reason"].items() if reason != "energy")
+
+
+def audit_in_words(summary: StudySummary) -> str:
+    if not (audit := summary.get("audit")):
+        return ""
+    if not audit["passed"]:
+        return f"the {audit['engine']} engine failed, so OpenSees made the runs"
+    checks = audit["checks"]
+    words = (
+        f"passed: OpenSees confirms {sum(bool(c['agrees']) for c in checks)} of {len(checks)} runs"
+    )
+    if errors := [abs(error) for c in checks if (error := c["drift_error"]) is not None]:
+        words += f", with peak drifts within {max(errors):.2%}"
+    return words + f", and took over {audit['handed_over']}" * bool(audit["handed_over"])

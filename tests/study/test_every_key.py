@@ -81,6 +81,7 @@ VALUES = {
         "time_limit": 7.0,
         "memory_limit": 1.0,
         "retries": 3,
+        "audit_runs": 12,
     },
     "output": {"histories": ["drift"], "rate": 10.0},
     "analysis": {

@@ -5,7 +5,7 @@ from typing import Any
 
 from sidesway.cli.spring_lines import spring_lines
 from sidesway.study.progress import describe, duration
-from sidesway.summary import Interval, StudySummary, by_reason, not_by_energy
+from sidesway.summary import Interval, StudySummary, audit_in_words, by_reason, not_by_energy
 
 Line = tuple[str, str | None]
 
@@ -22,6 +22,8 @@ def answer(summary: StudySummary) -> Iterator[Line]:
     level, unit = fitted["confidence"], f", {measure['unit']}" if measure["unit"] else ""
     yield "first period", f"{summary['period']:.3f} s"
     yield "runs", f"{describe(summary)}; {summary['collapse']['rule']} rule"
+    yield "engine", summary["engine"]
+    yield "audit", audit_in_words(summary)
     yield "collapses", by_reason(summary)
     if "verdict" in summary:
         yield from _verdict(summary)

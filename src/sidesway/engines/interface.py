@@ -59,6 +59,10 @@ class Engine(ABC):
     def periods(self, description: Description) -> list[float]:
         """Of the lowest modes under gravity, in s."""
 
+    def gravity_state(self, description: Description) -> dict[int, list[float]]:
+        """Each node's displacements, by tag and in the model's units. Only an audit asks."""
+        raise NotImplementedError
+
     @abstractmethod
     def pushover(self, description: Description) -> Pushover:
         """In the first mode, and down the falling branch."""

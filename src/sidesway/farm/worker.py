@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sidesway.engines import ENGINES, Engine, EngineFailure, Limits
+from sidesway.engines import ENGINES, Engine, EngineFailure, Limits, OpenSeesEngine
 from sidesway.errors import InputError
 from sidesway.outcome import Outcome
 from sidesway.records.record import Motion
@@ -15,6 +15,7 @@ from sidesway.runs.result import Result, Summary
 
 _LONGEST_BATCH = 1.0  # s
 _LARGEST_BATCH = 10e6  # bytes
+_HANDED_OVER = ("solver", "balance", "model")  # reasons for which OpenSees takes a run over
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,16 @@ class StudyWorker:
     def _run(self, job: Job) -> Result:
         if fault := job.setup.description.fault:
             return failed(job, "model", fault)
-        engine = self._engine(job.setup.settings.engine)
+        result = self._on(engine := self._engine(job.setup.settings.engine), job)
+        if not engine.audited or result.summary.reason not in _HANDED_OVER:
+            return result
+        settings = job.setup.settings
+        step = "record" if settings.time_step == "auto" else settings.time_step  # as it took it
+        settings = dataclasses.replace(settings, engine=OpenSeesEngine.name, time_step=step)
+        twin = Job(OpenSeesEngine.setup(job.setup.description, settings), job.stages)
+        return dataclasses.replace(self._on(self._engine(settings.engine), twin), key=job.key)
+
+    def _on(self, engine: Engine, job: Job) -> Result:
         try:
             result = engine.run(job, [self.inputs.motions[digest] for digest, _ in job.stages])
         except EngineFailure as failure:

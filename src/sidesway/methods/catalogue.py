@@ -35,6 +35,7 @@ class PlanContext:
     slope: float | None  # under the slope rule
     seed: int
     selected: Mapping[float, list[str]]  # the records that [selection] chose for each stripe
+    starts: Mapping[str, float]  # each record's highest survival in a faster engine, if known
 
     @property
     def ceiling(self) -> dict[str, float]:
@@ -81,6 +82,10 @@ class Analysis(Table):
     def has_elastic_runs(self) -> bool:
         return False
 
+    def guide(self) -> "Analysis | None":
+        """What a faster engine is to run first, to find the `starts`."""
+        return None
+
     @property
     def stages(self) -> int:
         """Shakings in one run."""
@@ -98,10 +103,13 @@ class Ida(Analysis):
         proxy = {} if self.start else context.proxy()
         for name, top in context.ceiling.items():
             guided = 0 < proxy.get(name, math.inf) < self.max_im
+            start, stride = (proxy[name] / 1.1, 1.2) if guided else (self.start or 0.5, 1.5)
+            if name in context.starts:  # the capacity is most likely within one tolerance above
+                start, stride = context.starts[name], 1 + self.tolerance
             yield hunt_and_fill(
                 name,
-                proxy[name] / 1.1 if guided else self.start or 0.5,
-                stride=1.2 if guided else 1.5,
+                start,
+                stride=stride,
                 tolerance=self.tolerance,
                 ceiling=min(top, self.max_im),
                 fill=self.fill,
@@ -122,6 +130,9 @@ class Ida(Analysis):
     @property
     def has_elastic_runs(self) -> bool:
         return self.fill > 0
+
+    def guide(self) -> Analysis | None:
+        return None if self.start else self.model_copy(update={"fill": 0})
 
 
 class Stripes(Analysis):

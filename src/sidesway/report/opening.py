@@ -15,7 +15,7 @@ from sidesway.report.wording import (
     span,
 )
 from sidesway.risk import probability
-from sidesway.summary import StudySummary, by_reason, not_by_energy
+from sidesway.summary import StudySummary, audit_in_words, by_reason, not_by_energy
 
 _TONES = {"meets": "good", "safe": "good", "misses": "bad", "not safe": "bad"}
 _MOST_CAUTIONS = 20
@@ -221,6 +221,7 @@ def _checks(view: View) -> Facts:
             "Survived, collapsed": f"{count(counts['survived'])}, {count(counts['collapsed'])}",
             "Collapses by reason": by_reason(view.summary) or None,
             "Unresolved, in error": f"{count(counts['unresolved'])}, {count(counts['error'])}",
+            "Audit": audit_in_words(view.summary) or None,
             "Scale factors": span([runs["scale"].min(), runs["scale"].max()]),
             "Energy residual, survivals": at_most(residual) if residual >= 0 else None,
             "Hazard extrapolated": outside,

@@ -84,6 +84,7 @@ def _idle_keys(study: Study) -> Iterator[tuple[str, str, str]]:
         yield "solver", "stop_early", "a sequence is always run to its end"
     if engine and not engine.audited:  # an audited engine has OpenSees make some of its runs
         yield "solver", " ".join(sorted(engine.ignores)), f'engine = "{engine.name}" has no choice'
+        yield "solver", "audit_runs", f'engine = "{engine.name}" is not audited'
         if not engine.is_reference:
             yield "solver", "time_limit memory_limit", f'engine = "{engine.name}" starts no process'
     if not study.output.histories:

@@ -1,10 +1,12 @@
 """Questions put to the model before the runs. Answers are kept, so a study resumes at once."""
 
+import contextlib
 import dataclasses
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Self, TypeVar
 
-from sidesway.engines import EngineFailure, Limits
+from sidesway.engines import Engine, EngineFailure, Limits
 from sidesway.engines.opensees.inspecting import InspectingEngine
 from sidesway.engines.opensees.process import last_words
 from sidesway.errors import InputError, SideswayError
@@ -16,6 +18,7 @@ from sidesway.runs.pushover import Pushover
 from sidesway.store.facts import Facts
 from sidesway.study.descriptions import Descriptions
 from sidesway.study.file import Study
+from sidesway.study.preflight import Preflight, compare
 
 T = TypeVar("T")
 
@@ -27,6 +30,7 @@ class ModelInspector:
 
     def __init__(self, study: Study, facts: Facts) -> None:
         self._study, self._facts = study, facts
+        self.fast_engine: type[Engine] | None = None  # the study's own, if it is audited
         self._unstored: dict[str, list[str]] = {}
         self.descriptions = Descriptions(study, facts)
         seconds, memory = study.solver.time_limit or 0, study.solver.memory_limit
@@ -54,11 +58,29 @@ class ModelInspector:
     def check_limits(self, description: Description, limits: Sequence[Limit]) -> None:
         self._ask(lambda model: self._engine.check_limits(model, limits), description, InputError)
 
-    def pushover(self, description: Description) -> Pushover:
-        def find() -> dict[str, Any]:
-            return self._ask(self._engine.pushover, description, SideswayError).stored()
+    def preflight(self, engine: type[Engine], description: Description) -> Preflight:
+        inspection = self.inspect(description)
 
-        return Pushover(**self._kept("pushover", description, find))
+        def find() -> Preflight:
+            with engine(self._engine.limits) as fast:
+                question = partial(compare, fast, self._engine, inspection=inspection)
+                return self._ask(question, description, SideswayError)
+
+        return Preflight(*self._kept(f"preflight-{_named(engine)}", description, find))
+
+    def pushover(self, description: Description) -> Pushover:
+        """By `fast_engine` if there is one and it can, and else by OpenSees."""
+
+        def by(engine: Engine) -> Pushover:
+            def find() -> dict[str, Any]:
+                return self._ask(engine.pushover, description, SideswayError).stored()
+
+            return Pushover(**self._kept(f"pushover-{_named(type(engine))}", description, find))
+
+        if self.fast_engine:
+            with contextlib.suppress(SideswayError), self.fast_engine(self._engine.limits) as fast:
+                return by(fast)
+        return by(self._engine)
 
     def _key(self, kind: str, description: Description) -> str:
         handler, version = description.origin.handler, self._engine.version()
@@ -93,3 +115,7 @@ class ModelInspector:
     def __exit__(self, *_: object) -> None:
         self.descriptions.close()
         self._engine.close()
+
+
+def _named(engine: type[Engine]) -> str:
+    return f"{engine.name}-{engine.version()}"

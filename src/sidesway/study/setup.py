@@ -9,11 +9,11 @@ from functools import cache, cached_property
 from typing import Any
 
 from sidesway.engines import Engine, OpenSeesEngine
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, SideswayError, SideswayWarning
 from sidesway.farm.worker import WorkerInputs
 from sidesway.files.limits import MAX_RUNS
 from sidesway.hazard import Hazard
-from sidesway.methods.catalogue import METHODS, PlanContext, Stripes, ThreeR
+from sidesway.methods.catalogue import METHODS, Analysis, PlanContext, Stripes, ThreeR
 from sidesway.methods.plan import Plan, Request
 from sidesway.methods.three_r import characteristic_intensity
 from sidesway.records import Motion, intensity
@@ -24,13 +24,15 @@ from sidesway.runs.job import Job, ModelSetup, Settings
 from sidesway.runs.probes import probes
 from sidesway.study.conflicts import is_changed
 from sidesway.study.cost import run_seconds
-from sidesway.study.engine_choice import choose_engine
+from sidesway.study.engine_choice import choose_engine, fast_engine
 from sidesway.study.file import Study
 from sidesway.study.inspector import ModelInspector
+from sidesway.study.preflight import Preflight
 from sidesway.study.proxy import StudyProxy
 from sidesway.study.rule_choice import Rule, choose_rule
-from sidesway.study.tables import Collapse
+from sidesway.study.tables import AUTO, Collapse
 from sidesway.study.variant_checks import VariantChecks
+from sidesway.summary import AuditSummary
 
 _SELECTION_RATE = 1 / 2475  # at which records are selected when the method names no intensity
 
@@ -46,6 +48,11 @@ class Variant:
     hazard: Hazard | None
     motions: Mapping[str, Motion]
     recorded: Mapping[str, float]  # each motion's intensity as recorded
+
+    def on(self, engine: type[Engine], **changes: Any) -> "Variant":
+        """The same in another engine."""
+        settings = dataclasses.replace(self.setup.settings, engine=engine.name, **changes)
+        return dataclasses.replace(self, setup=engine.setup(self.setup.description, settings))
 
     def job(self, request: Request) -> Job:
         stages = [(request.record, request.im), *request.then]
@@ -88,6 +95,10 @@ class StudySetup:
         self.variants = variants or [self.nominal]
         self._checks.warn()
         self._check_rules()
+        self.preflight = Preflight()
+        self.failed_preflight: AuditSummary | None = None
+        if self.engine.audited:
+            self._check_engine()
         self.bundle = inspector.descriptions.bundle
 
     @cached_property
@@ -134,23 +145,43 @@ class StudySetup:
         self._inspector.keep_faults()
         self._checks.warn()
 
-    def plans(self) -> Iterator[tuple[Variant, Plan[Any]]]:
-        study = self.study
+    def plans(
+        self, starts: Mapping[int, Mapping[str, float]] | None = None
+    ) -> Iterator[tuple[Variant, Plan[Any]]]:
+        """`starts` has, by variant and record, what `guide_plans` found to survive."""
         for variant in self.checked_variants():
-            context = PlanContext(
-                recorded=variant.recorded,
-                max_scale=study.intensity.max_scale or math.inf,
-                hazard=variant.hazard,
-                proxy=lambda variant=variant: self.proxy_capacities(variant),  # type: ignore[misc]
-                slope=study.collapse.slope if study.collapse.rule == "slope" else None,
-                seed=study.risk.seed,
-                selected={match.im: list(match.scales) for match in self.matches},
-            )
-            try:
-                plans = list(study.analysis.plans(context))
-            except InputError as error:
-                raise InputError(f"{study.path}: {error}") from None
-            yield from ((variant, plan) for plan in plans)
+            yield from self._plans(self.study.analysis, variant, (starts or {}).get(variant.number))
+
+    def guide_plans(self) -> Iterator[tuple[Variant, Plan[Any]]]:
+        """For an IDA in OpenSees, the same hunt in a faster engine. Its runs are no results."""
+        guide, model = self.study.analysis.guide(), self.nominal.setup.description
+        # An oscillator is its own proxy, and a study that sets [proxy] means to be guided by that.
+        plain = self.study.solver.engine != AUTO and not self.study.proxy.model_fields_set
+        if not (guide and plain and self.engine.is_reference) or model.oscillator:
+            return
+        engine, _ = fast_engine(variant.setup.description for variant in self.variants)
+        if engine and not self._inspector.preflight(engine, model).fault:
+            for variant in self.variants:
+                yield from self._plans(guide, variant.on(engine, histories=()), None)
+
+    def _plans(
+        self, analysis: Analysis, variant: Variant, starts: Mapping[str, float] | None
+    ) -> list[tuple[Variant, Plan[Any]]]:
+        study = self.study
+        context = PlanContext(
+            recorded=variant.recorded,
+            max_scale=study.intensity.max_scale or math.inf,
+            hazard=variant.hazard,
+            proxy=lambda: self.proxy_capacities(variant),
+            slope=study.collapse.slope if study.collapse.rule == "slope" else None,
+            seed=study.risk.seed,
+            selected={match.im: list(match.scales) for match in self.matches},
+            starts=starts or {},
+        )
+        try:
+            return [(variant, plan) for plan in analysis.plans(context)]
+        except InputError as error:
+            raise InputError(f"{study.path}: {error}") from None
 
     def proxy_capacities(self, variant: Variant) -> dict[str, float]:
         limit = self.nominal.setup.settings.drift_limit
@@ -164,6 +195,36 @@ class StudySetup:
                 f"{study.path} asks for about {runs:,} runs, and the limit is {MAX_RUNS:,}. "
                 "Use fewer variants, levels or records, or split the study."
             )
+
+    def _check_engine(self) -> None:
+        engine = self.engine
+        trials = [self._inspector.preflight(engine, each) for each in self._checks.kinds]
+        self.preflight = next((each for each in trials if each.fault), trials[0])
+        if not (fault := self.preflight.fault):
+            self._inspector.fast_engine = engine
+            return
+        failure = f"The {engine.name} engine fails its audit before the runs: {fault}."
+        if self.study.solver.engine != AUTO:
+            raise SideswayError(f'{failure} Set [solver] engine = "auto" or "opensees".')
+        _warn(f"{failure} OpenSees makes the study instead.")
+        self.why_not_fast = fault
+        self.failed_preflight = {
+            "runs": 0,
+            "passed": False,
+            "reason": fault,
+            "engine": engine.name,
+            "before": self.preflight._asdict(),
+            "handed_over": 0,
+            "checks": [],
+        }
+        self.fall_back()
+
+    def fall_back(self) -> None:
+        """From now on OpenSees makes every run."""
+        self.engine, self._inspector.fast_engine = OpenSeesEngine, None
+        vars(self).pop("proxy", None)  # which was fitted to the other engine's pushover
+        self.nominal = self.nominal.on(self.engine)
+        self.variants = [variant.on(self.engine) for variant in self.variants]
 
     def _check_rules(self) -> None:
         """What can be told only once each variant has its rule."""

@@ -115,6 +115,7 @@ class SolverTable(Table):
     time_limit: Positive | None = None  # s a run
     memory_limit: Positive | None = None  # GB a run
     retries: Annotated[int, Field(ge=0, le=10)] = 1
+    audit_runs: Annotated[int, Field(ge=8)] = 8  # of a compiled study's, that OpenSees repeats
 
     @field_validator("engine")
     @classmethod

@@ -30,6 +30,7 @@ class VariantChecks:
     def __init__(self, inspector: ModelInspector, nominal: Description, own: Inspection) -> None:
         self._inspector, self._nominal = inspector, own
         self._trials = {_kind(nominal): own}
+        self._firsts = {_kind(nominal): nominal}
         self._warnings: dict[str, list[int]] = {}
 
     def trial(self, description: Description) -> Inspection:
@@ -39,9 +40,15 @@ class VariantChecks:
         if (kind := _kind(description)) not in self._trials:
             try:
                 self._trials[kind] = self._inspector.inspect(description)
+                self._firsts[kind] = description
             except InputError:  # which `fault` will tell
                 return self._nominal
         return self._trials[kind]
+
+    @property
+    def kinds(self) -> list[Description]:
+        """Those that have had a trial."""
+        return list(self._firsts.values())
 
     def fault(self, number: int, description: Description) -> str | None:
         """What rules a variant out, if anything does. Lesser faults are kept for `warn`."""

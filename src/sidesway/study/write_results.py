@@ -16,12 +16,17 @@ from sidesway.study.loop import Run
 from sidesway.study.mechanism import animation_documents
 from sidesway.study.rows import parameter_table, record_table, run_table
 from sidesway.study.setup import StudySetup
-from sidesway.summary import StudySummary
+from sidesway.summary import AuditSummary, StudySummary
 from sidesway.versions import versions
 
 
 def write_results(
-    setup: StudySetup, store: Store, runs: Sequence[Run], conclusions: list[Any], warned: list[str]
+    setup: StudySetup,
+    store: Store,
+    runs: Sequence[Run],
+    conclusions: list[Any],
+    warned: list[str],
+    audit: AuditSummary | None,
 ) -> bool:
     """Write results.h5, unless it already says all this. Gives whether it did."""
     inputs = _inputs(setup)
@@ -65,6 +70,8 @@ def write_results(
         **assessed,
         "warnings": warned,
     }
+    if audit:
+        summary["audit"] = audit
     if setup.matches:
         summary["selection"] = setup.matches
     documents: dict[str, Any] = {

@@ -16,6 +16,9 @@ class InspectingEngine(OpenSeesEngine):
         """Warnings. What rules the model out is an InputError."""
         return self._process.call(self.limits.seconds, _faults, description)
 
+    def gravity_state(self, description: Description) -> dict[int, list[float]]:
+        return self._process.call(self.limits.seconds, _gravity_state, description)
+
     def check_limits(self, description: Description, limits: Sequence[Limit]) -> None:
         """That the elements on which a study sets limits can be measured."""
         self._process.call(self.limits.seconds, _check_limits, description, limits)
@@ -23,6 +26,11 @@ class InspectingEngine(OpenSeesEngine):
 
 def _faults(description: Description) -> list[str]:
     return model_checks.describe(*tasks.ready(description)).warnings
+
+
+def _gravity_state(description: Description) -> dict[int, list[float]]:
+    Structure(description)
+    return {node: ops.nodeDisp(node) for node in ops.getNodeTags()}
 
 
 def _check_limits(description: Description, limits: Sequence[Limit]) -> None:

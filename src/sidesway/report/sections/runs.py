@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from sidesway.fragility.runs import is_decided
 from sidesway.report.blocks import Block, Column, DataTable
 from sidesway.report.view import MOST_ROWS, View, sample
-from sidesway.report.wording import count, number, percent_to
+from sidesway.report.wording import count, number, percent, percent_to, text
+from sidesway.summary import AuditSummary
 
 
 def blocks(view: View) -> Iterator[Block]:
@@ -19,6 +20,8 @@ def blocks(view: View) -> Iterator[Block]:
         Column("outcome", "Outcome"),
         Column("reason", "Reason"),
     ]
+    if audit := view.summary.get("audit"):
+        yield _audit(view, audit)
     if len(undecided := runs[~is_decided(runs)]):
         shown, said = sample(undecided, MOST_ROWS // 5, "undecided runs")
         columns = [*which, Column("detail", "What happened"), Column("key", "Key")]
@@ -37,7 +40,32 @@ def blocks(view: View) -> Iterator[Block]:
         Column("residual_drift", "Residual drift", percent_to(2)),
         Column("peak_acceleration", "Floor accel. (g)", number),
         Column("energy_residual", "Energy residual", percent_to(3)),
+        *([Column("engine", "Engine")] if runs["engine"].nunique() > 1 else []),
         Column("key", "Key"),
     ]
     caption = f"The drift of a collapse is where its run stopped. runs.csv has every row.{said}"
     yield DataTable(f"All runs ({len(runs):,})", columns, shown.to_dict("records"), caption)
+
+
+def _audit(view: View, audit: AuditSummary) -> DataTable:
+    before = {name: percent(audit["before"][name]) for name in ("periods", "gravity", "trial")}
+    caption = (
+        f"Before the runs, the {audit['engine']} engine differed from OpenSees by "
+        f"{before['periods']} in its periods, {before['gravity']} in its displacements under "
+        f"gravity and {before['trial']} in a trial's peak drift. "
+        + ("It passed." if audit["passed"] else f"It failed: {audit['reason']}.")
+        + " A survival up to 4% drift must agree within 5%. Any other run must have the same "
+        "outcome, at its own intensity or within one tolerance of it."
+    )
+    columns = [
+        *([Column("variant", "Variant", count)] if view.varied else []),
+        Column("record", "Record"),
+        Column("im", view.im_label, number),
+        Column("outcome", "Outcome"),
+        Column("peak_drift", "Peak drift", percent_to(2)),
+        Column("opensees_im", "In OpenSees, at", number),
+        Column("opensees_outcome", "Its outcome"),
+        Column("opensees_peak_drift", "Its peak drift", percent_to(2)),
+        Column("agrees", "Agrees", text),
+    ]
+    return DataTable("Audit by OpenSees", columns, [{**each} for each in audit["checks"]], caption)
