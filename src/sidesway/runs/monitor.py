@@ -35,7 +35,9 @@ class Monitor:
         self._end = len(shaking.ground)
         self.most = self._end + PATIENCE // 2 * self._window  # rows that a run can need
         self.rows = 0  # judged so far; after a verdict, those that belong to the run
-        self._drifts = np.empty((self.most, shaking.horizontals * len(description.heights)))
+        # Column by column in memory, where numpy finds the peaks of a few columns far sooner.
+        columns = shaking.horizontals * len(description.heights)
+        self._drifts = np.empty((self.most, columns), order="F")
         self._peaks = np.empty(self.most)
         early = settings.stop_early and len(shaking.stages) == 1
         self._early_stop = EarlyStop(shaking, period) if early else None

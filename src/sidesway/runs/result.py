@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -99,13 +100,22 @@ class Response:
 
 
 def storey_drifts(displacement: FloatArray, heights: FloatArray) -> FloatArray:
-    return np.diff(displacement, axis=-1, prepend=0.0) / heights
+    drifts = np.array(displacement, float)
+    drifts[..., 1:] -= displacement[..., :-1]
+    drifts /= heights
+    return drifts
+
+
+@lru_cache(maxsize=64)
+def _taper(steps: int) -> FloatArray:
+    weights = np.hanning(steps + 2)[1:-1]
+    return weights / weights.sum()
 
 
 def at_rest(history: FloatArray, steps: int) -> FloatArray:
     """Where a vibration is heading: its mean over the last steps, tapered to cancel its cycles."""
-    weights = np.hanning(min(steps, len(history)) + 2)[1:-1]
-    return np.tensordot(weights / weights.sum(), history[-len(weights) :], axes=1)
+    last = history[-steps:] if steps else history[:0]
+    return (last.T @ _taper(len(last))).T
 
 
 def energy_residual(energy: FloatArray) -> float:
@@ -155,7 +165,9 @@ def summarise(
         begins = [step for step in shaking.stages if step < steps]
         stages = map(measure, begins, [*begins[1:], steps])
         arrays["stages"] = np.array([[stage[name] for name in STAGE_COLUMNS] for stage in stages])
-    return Result(key, summary, {name: array.astype(np.float32) for name, array in arrays.items()})
+    return Result(
+        key, summary, {name: array.astype(np.float32, "C") for name, array in arrays.items()}
+    )
 
 
 def _histories(
