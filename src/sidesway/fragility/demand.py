@@ -55,7 +55,21 @@ def fit_demand(
     im_range: tuple[float, float] = (0.0, np.inf),
     beta_prior: BetaPrior | None = None,
 ) -> DemandModel:
-    """Regress the surviving runs within `im_range`, and fit the collapses among all of them."""
+    """Regress the surviving runs within `im_range`, and fit the collapses among all of them.
+
+    Args:
+        runs: A table with a row for each run, and the columns `record`, `im` and `outcome`, such as
+            `Results.runs`.
+        method: How the runs were placed: "ida", "stripes" or "cloud".
+        column: The column that holds the demand. The model is in its unit.
+        dispersion: Whether the dispersion is constant, or changes with the intensity.
+        im_range: The lowest and highest intensity to use, in the unit of `im`.
+        beta_prior: The median of β and the standard deviation of its logarithm, as (0.4, 0.25), to
+            steady a fit to few runs. By default there is no prior.
+
+    Returns:
+        The demand's median and dispersion at each intensity, with the collapse fragility.
+    """
     if dispersion not in ("constant", "tanh"):
         raise InputError(f'dispersion must be "constant" or "tanh"; found "{dispersion}".')
     records = list(traces(judged(runs), column))

@@ -45,7 +45,17 @@ class DescriptorFragility:
 def fit_descriptor(
     runs: "pd.DataFrame", column: str = "v_r", growth: float = 0.25
 ) -> DescriptorFragility:
-    """Fit any column of IDA runs. `growth` is 0 for a constant variance of the demand."""
+    """Fit any column of IDA runs. `growth` is 0 for a constant variance of the demand.
+
+    Args:
+        runs: A table with a row for each run, and the columns `record`, `im` and `outcome`, such as
+            `Results.runs`.
+        column: The column that holds the descriptor.
+        growth: The power of the intensity by which the demand's standard deviation grows.
+
+    Returns:
+        A fragility in the unit of `im`.
+    """
     points, last = [np.empty((2, 0))], []
     for trace in traces(judged(runs), column):
         n = trace.standing

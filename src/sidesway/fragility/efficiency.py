@@ -42,6 +42,16 @@ def dispersion_by_measure(
 
     The bounds are in `measure`, and `measures` holds each record's values as recorded.
     `beta_amplitude` is beta as a scatter in amplitude: half of it for Arias intensity.
+
+    Args:
+        lower: For each record, the highest intensity survived below its first collapse, or 0.
+        upper: For each record, the lowest intensity of a collapse, or inf.
+        measures: For each record, what `sidesway.records.measures` gives.
+        measure: The measure of the bounds, such as "sa".
+
+    Returns:
+        A table with the columns `measure`, `median` (in that measure's unit), `beta` and
+        `beta_amplitude`.
     """
     import pandas as pd
 
@@ -66,6 +76,13 @@ def scaling_bias(runs: "pd.DataFrame") -> ScalingBias:
 
     The scale factor at collapse rises with the capacity by definition, so it cannot be the
     predictor. The scale factor that a record needs to reach one fixed intensity can.
+
+    Args:
+        runs: A table with a row for each run, and the columns `record`, `im` and `outcome`, such as
+            `Results.runs`. It needs `scale` and `peak_drift` too.
+
+    Returns:
+        The verdict, and the p-value and size of the trend in capacity and in drift.
     """
     require(runs, "scale", "peak_drift")
     runs = judged(runs).reset_index(drop=True)

@@ -45,6 +45,14 @@ def goodness_of_fit(lower: ArrayLike, upper: ArrayLike, seed: int = 0) -> Goodne
 
     The p-value is simulated with the parameters fitted anew each time (Lilliefors). The distance
     is the least that the bounds allow, so wide brackets make the test lenient.
+
+    Args:
+        lower: For each record, the highest intensity survived below its first collapse, or 0.
+        upper: For each record, the lowest intensity of a collapse, or inf.
+        seed: The seed of the random numbers.
+
+    Returns:
+        The Kolmogorov-Smirnov distance and its p-value.
     """
     low, high = checked_brackets(lower, upper)
     fit = fit_capacities(low, high)

@@ -71,6 +71,22 @@ def fit_runs(
 
     With a limit (see `capacities`), the fragility is that of reaching it or collapsing. With a
     column `variant`, it is that of a variant drawn at random.
+
+    Args:
+        runs: A table with a row for each run, and the columns `record`, `im` and `outcome`, such as
+            `Results.runs`.
+        method: How the runs were placed: "ida", "stripes" or "cloud".
+        beta_prior: The median of β and the standard deviation of its logarithm, as (0.4, 0.25), to
+            steady a fit to few runs. By default there is no prior.
+        drift_limit: A storey drift ratio, as 0.02, that counts as reaching the capacity.
+        slope_limit: A share of the elastic slope, as 0.2: the capacity is reached where the IDA
+            curve is flatter.
+        draws: How many bootstrap samples of the records; 0 for no intervals.
+        seed: The seed of the random numbers.
+
+    Returns:
+        The fit in the unit of `im`, the fits with undecided runs counted each way, and the draws
+        that give intervals.
     """
     if method not in get_args(Method):
         raise InputError(f'Unknown method "{method}". {suggest(method, get_args(Method))}')

@@ -23,7 +23,18 @@ class Fit:
 def fit_stripes(
     im: ArrayLike, runs: ArrayLike, collapses: ArrayLike, beta_prior: BetaPrior | None = None
 ) -> Fit:
-    """Fit the number of collapses among the runs at each intensity."""
+    """Fit the number of collapses among the runs at each intensity.
+
+    Args:
+        im: The intensity of each stripe, in any unit.
+        runs: How many runs each stripe has, or one number for all.
+        collapses: How many of them collapsed.
+        beta_prior: The median of β and the standard deviation of its logarithm, as (0.4, 0.25), to
+            steady a fit to few runs. By default there is no prior.
+
+    Returns:
+        The lognormal curve in the unit of `im`, or the reason why the counts fix none.
+    """
     stripes = _checked_stripes(im, runs, collapses)
     levels, which = np.unique(stripes[0], return_inverse=True)
     sums = [np.bincount(which.ravel(), part.ravel(), levels.size) for part in stripes[1:]]
@@ -38,13 +49,34 @@ def fit_stripes(
 def fit_stripes_batch(
     im: ArrayLike, runs: ArrayLike, collapses: ArrayLike, beta_prior: BetaPrior | None = None
 ) -> Lognormal:
-    """Fit each row of (data sets, stripes) arrays. A row that fixes no curve gives NaN."""
+    """Fit each row of (data sets, stripes) arrays. A row that fixes no curve gives NaN.
+
+    Args:
+        im: The intensity of each stripe, in any unit.
+        runs: How many runs each stripe has, or one number for all.
+        collapses: How many of them collapsed.
+        beta_prior: The median of β and the standard deviation of its logarithm, as (0.4, 0.25), to
+            steady a fit to few runs. By default there is no prior.
+
+    Returns:
+        A `Lognormal` whose median and beta are arrays, with a value for each row.
+    """
     stripes = np.atleast_2d(*_checked_stripes(im, runs, collapses))
     return maximise(*stripes_as_brackets(*stripes), _checked_prior(beta_prior))
 
 
 def fit_capacities(lower: ArrayLike, upper: ArrayLike, beta_prior: BetaPrior | None = None) -> Fit:
-    """Fit capacities that lie between bounds: 0 and inf are open ends, equal bounds are exact."""
+    """Fit capacities that lie between bounds: 0 and inf are open ends, equal bounds are exact.
+
+    Args:
+        lower: For each record, the highest intensity survived below its first collapse, or 0.
+        upper: For each record, the lowest intensity of a collapse, or inf.
+        beta_prior: The median of β and the standard deviation of its logarithm, as (0.4, 0.25), to
+            steady a fit to few runs. By default there is no prior.
+
+    Returns:
+        The lognormal curve in the unit of the bounds, or the reason why they fix none.
+    """
     low, high = checked_brackets(lower, upper)
     bounds = (0.0, np.inf)
     if low.size:

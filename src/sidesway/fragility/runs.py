@@ -40,6 +40,16 @@ def capacities(
     earlier at `drift_limit`, or where the IDA curve's slope falls under `slope_limit` times the
     elastic slope. Undecided runs are left out, and so is a record that has no others. Runs with a
     column `variant` give a row for each variant and record.
+
+    Args:
+        runs: A table with a row for each run, and the columns `record`, `im` and `outcome`, such as
+            `Results.runs`.
+        drift_limit: A storey drift ratio, as 0.02, that counts as reaching the capacity.
+        slope_limit: A share of the elastic slope, as 0.2: the capacity is reached where the IDA
+            curve is flatter.
+
+    Returns:
+        The table described above, in the unit of `im`.
     """
     import pandas as pd
 

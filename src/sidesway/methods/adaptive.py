@@ -58,7 +58,23 @@ def adaptive(
     batch: int = 4,
     seed: int = 0,
 ) -> Plan[Adaptive]:
-    """Run until `budget` is spent or `precision` is reached; with neither, make 60 runs."""
+    """Run until `budget` is spent or `precision` is reached; with neither, make 60 runs.
+
+    Args:
+        proxy: Each record's collapse intensity on a simpler model, by name, in the hazard curve's
+            unit.
+        hazard: The site's hazard curve.
+        ceiling: The highest intensity to which each record may be scaled, by name. By default there
+            is no limit.
+        budget: The most runs to make.
+        precision: The 95% bound on the rate's relative error against a full IDA, as 0.15.
+        batch: How many runs are chosen at a time.
+        seed: The seed of the random numbers.
+
+    Returns:
+        A plan, for `drive`. Its conclusion holds the fragility, the annual rate with its interval,
+        and the bounds on each record's capacity.
+    """
     _check(len(proxy), budget, precision, batch)
     records = sorted(proxy)
     logs = log_capacities(proxy[record] for record in records)

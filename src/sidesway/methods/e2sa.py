@@ -56,7 +56,22 @@ def e2sa(
 ) -> Plan[StripeEstimate]:
     """A high stripe placed by the guess, then a low one placed by what it showed.
 
-    `ratio` is N_H/N_L. Without a `guess`, it is fitted to the proxy's capacities.
+    Args:
+        records: The names of the records that may be run.
+        hazard: The site's hazard curve.
+        guess: A first guess at the fragility, in the hazard curve's unit. By default it is fitted
+            to `proxy`.
+        proxy: Each record's collapse intensity on a simpler model, by name, in the hazard curve's
+            unit.
+        ceiling: The highest intensity to which each record may be scaled, by name. By default there
+            is no limit.
+        runs: How many runs in all.
+        ratio: The runs in the high stripe over those in the low one.
+        seed: The seed of the random numbers.
+
+    Returns:
+        A plan, for `drive`. Its conclusion holds the fragility, the annual rate with its interval,
+        and the stripes.
     """
     ring = _RecordRing(records, proxy, ceiling, seed)
     first = _first_guess(guess, proxy)
@@ -81,7 +96,23 @@ def plain_stripes(
 ) -> Plan[StripeEstimate]:
     """Stripes that are all placed by the guess and run at once, from 70% to 35% of its rate.
 
-    `ratio` is N_H/N_L: the runs at the highest stripe over those at the lowest.
+    Args:
+        records: The names of the records that may be run.
+        hazard: The site's hazard curve.
+        guess: A first guess at the fragility, in the hazard curve's unit. By default it is fitted
+            to `proxy`.
+        proxy: Each record's collapse intensity on a simpler model, by name, in the hazard curve's
+            unit.
+        ceiling: The highest intensity to which each record may be scaled, by name. By default there
+            is no limit.
+        runs: How many runs in all.
+        stripes: How many stripes, at least 2.
+        seed: The seed of the random numbers.
+        ratio: The runs at the highest stripe over those at the lowest.
+
+    Returns:
+        A plan, for `drive`. Its conclusion holds the fragility, the annual rate with its interval,
+        and the stripes.
     """
     if stripes < 2:
         raise InputError(f"A fragility needs at least 2 stripes; found {stripes}.")

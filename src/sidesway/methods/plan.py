@@ -33,7 +33,15 @@ Plan: TypeAlias = Generator[list[Request], list[Observation], T]
 
 
 def drive(plan: Plan[T], structure: Callable[[Request], Observation]) -> T:
-    """Carry out a plan on a function that stands for the structure, and give its conclusion."""
+    """Carry out a plan on a function that stands for the structure, and give its conclusion.
+
+    Args:
+        plan: A method that has been called, such as `e2sa(records, hazard, guess=guess)`.
+        structure: Makes one run: it is given the record's name and the intensity.
+
+    Returns:
+        What the method concludes.
+    """
     try:
         batch = next(plan)
         while True:

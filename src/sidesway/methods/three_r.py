@@ -54,7 +54,16 @@ class _Choice(NamedTuple):
 
 
 def characteristic_intensity(hazard: Hazard, target_rate: float, beta: float = USUAL_BETA) -> float:
-    """Sa_ct, the 16th percentile of the fragility that just meets the target."""
+    """Sa_ct, the 16th percentile of the fragility that just meets the target.
+
+    Args:
+        hazard: The site's hazard curve.
+        target_rate: The largest acceptable rate of collapse, per year.
+        beta: The fragility's assumed logarithmic standard deviation.
+
+    Returns:
+        An intensity in the hazard curve's unit.
+    """
     if not 0 < beta < np.inf:
         raise InputError(f"The assumed beta must be above 0, such as 0.4; found {beta}.")
     return tidy(target_median(hazard, target_rate, beta) * np.exp(-beta))
@@ -70,7 +79,22 @@ def three_r(
     beta: float = USUAL_BETA,
     whole_set: bool = False,
 ) -> Plan[Check]:
-    """Run the 7 records that the proxy picks, or the whole set, at the characteristic intensity."""
+    """Run the 7 records that the proxy picks, or the whole set, at the characteristic intensity.
+
+    Args:
+        records: The names of the records that may be run.
+        hazard: The site's hazard curve.
+        target_rate: The largest acceptable rate of collapse, per year.
+        proxy: Each record's collapse intensity on a simpler model, by name, in the hazard curve's
+            unit.
+        ceiling: The highest intensity to which each record may be scaled, by name. By default there
+            is no limit.
+        beta: The fragility's assumed logarithmic standard deviation.
+        whole_set: Whether to run every record. Otherwise `proxy` is needed, to pick 7.
+
+    Returns:
+        A plan, for `drive`. Its conclusion holds the verdict: "safe", "not safe" or "undecided".
+    """
     swept = yield from sweep(
         records, hazard, [target_rate], proxy=proxy, ceiling=ceiling, beta=beta, whole_set=whole_set
     )
@@ -87,7 +111,23 @@ def sweep(
     beta: float = USUAL_BETA,
     whole_set: bool = False,
 ) -> Plan[Sweep]:
-    """The check at each of several target rates, all in one batch."""
+    """The check at each of several target rates, all in one batch.
+
+    Args:
+        records: The names of the records that may be run.
+        hazard: The site's hazard curve.
+        target_rates: Acceptable rates of collapse, per year.
+        proxy: Each record's collapse intensity on a simpler model, by name, in the hazard curve's
+            unit.
+        ceiling: The highest intensity to which each record may be scaled, by name. By default there
+            is no limit.
+        beta: The fragility's assumed logarithmic standard deviation.
+        whole_set: Whether to run every record. Otherwise `proxy` is needed, to pick 7.
+
+    Returns:
+        A plan, for `drive`. Its conclusion holds each check, and the rates between which the
+        verdict turns.
+    """
     names, rates = sorted(set(records)), sorted(set(map(float, target_rates)))
     if not rates:
         raise InputError("There is no target rate. Give one, such as 2e-4.")

@@ -25,7 +25,14 @@ Study = str | Path | StoredResults
 
 
 def compare(*studies: Study | Iterable[Study]) -> "Comparison":
-    """Set finished studies side by side: folders or `Results`, one by one or in a list."""
+    """Set finished studies side by side: folders or `Results`, one by one or in a list.
+
+    Args:
+        studies: Two or more. Ratios are to the first.
+
+    Returns:
+        The comparison, with its `table`, figures and `report`.
+    """
     given = [one for some in studies for one in ([some] if isinstance(some, Study) else some)]
     if len(given) < 2:
         raise InputError("A comparison needs two studies or more. Name their folders.")

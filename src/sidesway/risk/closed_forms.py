@@ -38,6 +38,14 @@ def closed_form(hazard: Hazard, fragility: Lognormal, method: str = "tangent") -
       secant:10,1    through the points at 10·λ and 1·λ
       design         through the 475- and 2475-year points
       regression:2   least squares, with weights (β/|ln(im/median)|)^2
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+        method: One of those above.
+
+    Returns:
+        The power law, the rate of collapse on it per year, and that rate over the exact one.
     """
     with np.errstate(all="ignore"):
         im, rate, k = _line(hazard, fragility, method)
@@ -54,7 +62,17 @@ def closed_form(hazard: Hazard, fragility: Lognormal, method: str = "tangent") -
 def error_deaggregation(
     hazard: Hazard, fragility: Lognormal, method: str = "tangent"
 ) -> ErrorDeaggregation:
-    """The intensities from which the error of the closed form comes."""
+    """The intensities from which the error of the closed form comes.
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+        method: How the power law is chosen: see `closed_form`.
+
+    Returns:
+        200 intensities, the error's density at each, and its running total as a share of the exact
+        rate.
+    """
     form = closed_form(hazard, fragility, method)
     ranges = [deaggregation(curve, fragility).im for curve in (form.power_law, hazard)]
     im = np.geomspace(np.min(ranges), np.max(ranges), 200)
@@ -66,7 +84,17 @@ def error_deaggregation(
 def error_sweep(
     hazard: Hazard, rates: ArrayLike, betas: ArrayLike, method: str = "tangent"
 ) -> FloatArray:
-    """The error ratio: a row for each rate of exceeding the median, a column for each beta."""
+    """The error ratio: a row for each rate of exceeding the median, a column for each beta.
+
+    Args:
+        hazard: The site's hazard curve.
+        rates: Rates per year at which the median capacity is exceeded.
+        betas: Logarithmic standard deviations of the fragility.
+        method: How the power law is chosen: see `closed_form`.
+
+    Returns:
+        The closed form's rate over the exact one, as an array of (rates, betas).
+    """
     return np.array(
         [
             [closed_form(hazard, Lognormal(im, b), method).error_ratio for b in np.ravel(betas)]

@@ -23,7 +23,17 @@ class Spread(NamedTuple):
 def epistemic_closed_form(
     hazard: Hazard, fragility: Lognormal, beta_u: float, method: str = "tangent"
 ) -> Spread:
-    """With `beta_u` the spread of ln(median), and `hazard.beta_h` that of ln(hazard)."""
+    """The uncertainty of the annual rate of collapse, in closed form on a power law.
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+        beta_u: The standard deviation of ln(median capacity).
+        method: How the power law is chosen: see `closed_form`.
+
+    Returns:
+        The rate's mean, median and interval, per year, and its logarithmic standard deviation.
+    """
     line = closed_form(hazard, fragility, method).power_law
     mean = annual_rate(line, fragility.widened(beta_u))
     beta = np.hypot(hazard.beta_h, line.k * beta_u)
@@ -40,9 +50,18 @@ def epistemic_monte_carlo(
     seed: int = 0,
     level: float = 0.9,
 ) -> Spread:
-    """The same, with the exact integral at each point of a Latin hypercube.
+    """The uncertainty of the annual rate, by the exact integral at points of a Latin hypercube.
 
-    `level` is the share of the distribution that the interval holds.
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+        beta_u: The standard deviation of ln(median capacity).
+        samples: How many points.
+        seed: The seed of the random numbers.
+        level: The confidence level of the interval.
+
+    Returns:
+        The rate's mean, median and interval, per year, and its logarithmic standard deviation.
     """
     z = ndtri((np.arange(samples) + 0.5) / samples)
     medians = fragility.median * np.exp(beta_u * z)

@@ -32,7 +32,15 @@ class Deaggregation(NamedTuple):
 
 
 def annual_rate(hazard: Hazard, fragility: Fragility) -> Any:
-    """The mean annual rate of collapse; an array for a `Lognormal` of arrays."""
+    """The mean annual rate of collapse; an array for a `Lognormal` of arrays.
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+
+    Returns:
+        Collapses per year.
+    """
     if isinstance(fragility, Empirical):
         return float(np.diff(fragility.cumulative, prepend=0) @ hazard.rate(fragility.im))
     if not isinstance(fragility, Lognormal):
@@ -47,14 +55,32 @@ def annual_rate(hazard: Hazard, fragility: Fragility) -> Any:
 
 
 def probability(rate: ArrayLike, years: float = 50) -> Any:
-    """The probability of at least one event in so many years, for a Poisson process."""
+    """The probability of at least one event in so many years, for a Poisson process.
+
+    Args:
+        rate: Events per year.
+        years: The time of exposure.
+
+    Returns:
+        A probability from 0 to 1, in the shape of `rate`.
+    """
     return -np.expm1(-np.multiply(rate, years))
 
 
 def deaggregation(
     hazard: Hazard, fragility: Fragility, im: ArrayLike | None = None
 ) -> Deaggregation:
-    """The integrand and its running total, at `im` or else over the intensities that matter."""
+    """The integrand and its running total, at `im` or else over the intensities that matter.
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+        im: Intensities, in the hazard curve's unit.
+
+    Returns:
+        The intensities, the rate per year and per unit of intensity at each, and the share of the
+        whole rate up to each.
+    """
     grid = INTENSITIES
     if isinstance(fragility, Lognormal):
         grid = np.union1d(grid, fragility.median * np.exp(fragility.beta * _Z_FINE))
@@ -70,7 +96,15 @@ def deaggregation(
 
 
 def beyond_table(hazard: Hazard, fragility: Fragility) -> tuple[float, float]:
-    """The shares of the annual rate from below and from above a table. Warns if they matter."""
+    """The shares of the annual rate from below and from above a table. Warns if they matter.
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+
+    Returns:
+        The two shares, from 0 to 1. Both are 0 for a curve that is a formula.
+    """
     if not isinstance(hazard, Tabulated):
         return 0.0, 0.0
     first, last, total = hazard.im[0], hazard.im[-1], annual_rate(hazard, fragility)
@@ -88,7 +122,16 @@ def beyond_table(hazard: Hazard, fragility: Fragility) -> tuple[float, float]:
 
 
 def intensity_at_share(hazard: Hazard, fragility: Fragility, share: ArrayLike) -> Any:
-    """The intensity up to which this share of the annual rate has accumulated."""
+    """The intensity up to which this share of the annual rate has accumulated.
+
+    Args:
+        hazard: The site's hazard curve.
+        fragility: The collapse fragility, in the hazard curve's intensity measure and unit.
+        share: One share or several, between 0 and 1.
+
+    Returns:
+        Intensities in the hazard curve's unit.
+    """
     if not (np.greater(share, 0) & np.less(share, 1)).all():
         raise InputError(f"A share of the rate must lie between 0 and 1; found {share!r}.")
     if isinstance(fragility, Lognormal):
@@ -98,7 +141,16 @@ def intensity_at_share(hazard: Hazard, fragility: Fragility, share: ArrayLike) -
 
 
 def target_median(hazard: Hazard, rate: ArrayLike, beta: ArrayLike) -> Any:
-    """The median capacity that gives this annual rate of collapse."""
+    """The median capacity that gives this annual rate of collapse.
+
+    Args:
+        hazard: The site's hazard curve.
+        rate: Collapses per year.
+        beta: The fragility's assumed logarithmic standard deviation.
+
+    Returns:
+        Medians in the hazard curve's unit, in the shape of `rate` and `beta` together.
+    """
     rate, beta = np.broadcast_arrays(np.asarray(rate, dtype=float), beta)
     low, high = np.full(rate.shape, -20.0), np.full(rate.shape, 20.0)
     most, least = (annual_rate(hazard, Lognormal(np.exp(end), beta)) for end in (low, high))

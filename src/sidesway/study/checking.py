@@ -13,7 +13,14 @@ from sidesway.study.setup import StudySetup
 
 
 def check(study: str | Path) -> dict[str, Any]:
-    """Modes, a trial run, a cost estimate and warnings. What would stop a run is an InputError."""
+    """Modes, a trial run, a cost estimate and warnings. What would stop a run is an InputError.
+
+    Args:
+        study: The study's TOML file.
+
+    Returns:
+        What `sidesway check --json` prints, as a dictionary. Periods and times are in s.
+    """
     with noting_warnings() as warned:
         loaded = load(study)
         with ModelInspector(loaded, Facts()) as inspector:
