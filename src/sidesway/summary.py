@@ -106,6 +106,7 @@ class Conclusions(TypedDict):
     demand: NotRequired[dict[str, Any]]
     scaling_bias: NotRequired[dict[str, Any]]
     collapse_margin: NotRequired[dict[str, Any]]
+    p695: NotRequired[Any]  # a P695Summary of assessment/p695.py
     plan: NotRequired[dict[str, Any]]
     verdict: NotRequired[str]
     check: NotRequired[Any]

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from sidesway.assessment.p695 import Archetype
 from sidesway.hazard import Hazard
 from sidesway.methods.catalogue import Method
 from sidesway.records import Motion
@@ -33,6 +34,8 @@ class Evidence:
     target_epsilon: float | None
     mce: float | None
     pushover: Pushover | None
+    selected: bool  # the records were, for the site
+    archetypes: Sequence[Archetype]  # under [p695]
     conclusion: Any = None  # what the method's own plan found
     # With [vary]: each variant's hazard, and the period of its measure.
     variants: Mapping[int, tuple[Hazard | None, float]] = field(default_factory=dict)

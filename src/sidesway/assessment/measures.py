@@ -2,16 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from sidesway import fragility
 from sidesway.assessment.evidence import Evidence
 from sidesway.assessment.headline import rate_of
+from sidesway.assessment.p695_pushover import initial_period, static_capacity
 from sidesway.errors import InputError
 from sidesway.fragility import Empirical, Lognormal, collapse_margin, goodness_of_fit
 from sidesway.fragility.efficiency import dispersion_by_measure
 from sidesway.records.epsilon import correct_for_epsilon
+from sidesway.records.set_scaling import near_field_share
 
 
 def dispersion_table(evidence: Evidence, capacities: pd.DataFrame) -> pd.DataFrame:
@@ -20,7 +21,7 @@ def dispersion_table(evidence: Evidence, capacities: pd.DataFrame) -> pd.DataFra
     lower, upper = (
         capacities[end].to_numpy() / records["im"].to_numpy() for end in ("lower", "upper")
     )
-    if evidence.measure != "scale":
+    if evidence.measure != "scale" and not evidence.archetypes:  # whose im is the whole set's
         records = records.assign(**{evidence.measure: records["im"]})
     table = dispersion_by_measure(lower, upper, records.to_dict("records"), "scale")
     return table[table["measure"] != "scale"].reset_index(drop=True)
@@ -56,10 +57,14 @@ def margin_section(evidence: Evidence, curve: Lognormal) -> dict[str, Any]:
         raise InputError(
             "The collapse margin takes its ductility from a pushover, and there is none."
         )
-    roof, shear = evidence.pushover.roof, evidence.pushover.shear
-    peak = int(shear.argmax())
-    lost = np.flatnonzero(shear[peak:] < 0.8 * shear[peak])
-    ultimate = roof[peak + lost[0]] if lost.size else roof[-1]
-    ductility = max(ultimate * shear[1] / (roof[1] * shear[peak]), 1.0)
-    margin = collapse_margin(curve.median, evidence.mce, evidence.period, ductility)
+    first_period = initial_period(evidence.pushover)
+    ductility = static_capacity(evidence.pushover, evidence.period, first_period).ductility
+    margin = collapse_margin(
+        curve.median,
+        evidence.mce,
+        evidence.period,
+        ductility,
+        near_field=near_field_share(evidence.motions.values()),
+        selected=evidence.selected,
+    )
     return {"ductility": ductility, **margin._asdict()}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidesway.errors import SideswayError
+from sidesway.errors import InputError
 from sidesway.runs.pushover import Pushover
 from sidesway.units import FloatArray, G
 
@@ -30,7 +30,7 @@ def static_capacity(
     roof = np.maximum.accumulate(pushover.roof[known])
     points = np.column_stack([roof, pushover.shear[known] / G, pushover.drift[known]])
     if not len(points) or not points[:, 1].max() > 0:
-        raise SideswayError("the pushover found no lateral strength.")
+        raise InputError("the pushover found no lateral strength.")
     limited = _until(points, points[:, 2] - (drift_limit or math.inf))
     points = points if limited is None else limited
     peak = int(points[:, 1].argmax())
@@ -41,6 +41,11 @@ def static_capacity(
     complete = limited is not None or weakened is not None
     ductility = max(ultimate / at_yield, 1.0)
     return StaticCapacity(first_period, strength, at_yield, ultimate, ductility, complete)
+
+
+def initial_period(pushover: Pushover) -> float:
+    """T1 in s, from the first step: forces in the first mode's shape bend the model in it."""
+    return math.tau * math.sqrt(abs(pushover.modal_mass * pushover.roof[1] / pushover.shear[1]))
 
 
 def _until(points: FloatArray, excess: FloatArray) -> FloatArray | None:

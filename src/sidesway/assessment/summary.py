@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sidesway import risk
-from sidesway.assessment import measures, rules
+from sidesway.assessment import measures, p695, rules
 from sidesway.assessment.diagnostics import diagnostics
 from sidesway.assessment.evidence import Evidence
 from sidesway.assessment.headline import (
@@ -62,7 +62,12 @@ def assess(evidence: Evidence) -> tuple[Conclusions, Tables]:
         summary["epsilon"] = _or_why(lambda: measures.epsilon_section(evidence))
     if evidence.mce and (curve := main.curve):
         summary["collapse_margin"] = _or_why(lambda: measures.margin_section(evidence, curve))
-    for caution in diagnostics(evidence, summary, tables.get("capacities")):
+    cautions = list(diagnostics(evidence, summary, tables.get("capacities")))
+    if evidence.archetypes:
+        summary["p695"] = p695.p695_section(evidence.archetypes, runs, len(evidence.motions))
+        tables["pushovers"] = p695.pushover_table(evidence.archetypes)
+        cautions += p695.cautions(summary["p695"])
+    for caution in cautions:
         warnings.warn(caution, SideswayWarning, stacklevel=1)
     return summary, tables
 

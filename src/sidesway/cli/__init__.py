@@ -17,6 +17,7 @@ _COMMANDS = (
     "replay",
     "report",
     "export",
+    "p695",
     "records",
     "hazard",
     "fragility",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from sidesway.cli.p695_lines import requirement_lines, verdict_lines
 from sidesway.cli.spring_lines import spring_lines
 from sidesway.study.progress import describe, duration
 from sidesway.summary import Interval, StudySummary, audit_in_words, by_reason, not_by_energy
@@ -18,6 +19,11 @@ def _with_interval(value: float, interval: Interval, level: float, form: str) ->
 
 
 def answer(summary: StudySummary) -> Iterator[Line]:
+    yield from _fragility_and_risk(summary)
+    yield from verdict_lines(summary.get("p695"))
+
+
+def _fragility_and_risk(summary: StudySummary) -> Iterator[Line]:
     fitted, risk, measure = summary["fragility"], summary["risk"], summary["intensity"]
     level, unit = fitted["confidence"], f", {measure['unit']}" if measure["unit"] else ""
     yield "first period", f"{summary['period']:.3f} s"
@@ -95,6 +101,7 @@ def findings(checked: dict[str, Any]) -> Iterator[Line]:
     yield "engine", checked["engine"] + why
     yield "solver recipe", checked["recipe"]
     yield "records", f"{checked['records']}, scaled by {checked['intensity']}"
+    yield from requirement_lines(checked["p695"])
     yield "variants", str(checked["variants"]) if checked["variants"] > 1 else None
     total = f"{duration(cost['seconds'])} on {cost['workers']} workers"
     yield "cost", f"about {cost['runs']} runs of {cost['seconds_a_run']:.2g} s: roughly {total}"

@@ -26,7 +26,7 @@ def export(
     ] = None,
     histories: Annotated[bool, typer.Option(help="Whether the arrays include histories.")] = True,
 ) -> None:
-    """Write tables, arrays to train on, a data card, and OpenQuake and pelicun files."""
+    """Write tables, arrays to train on, a data card, fragilities, and demands for pelicun."""
     from sidesway import dataset
     from sidesway.store.results import StoredResults
 

@@ -13,7 +13,7 @@ from sidesway.store.layout import COLUMN_UNITS
 from sidesway.store.results import StoredResults, reader_of
 
 _RECORD_UNITS = (
-    "pga, sa and sa_avg: g; pgv and arias: m/s; pgd: m; dt and duration: s; distance: km"
+    "pga, sa and sa_avg: g; pgv, arias, cav and fiv3: m/s; pgd: m; dt and duration: s; distance: km"
 )
 
 
@@ -128,6 +128,8 @@ def _files(facts: dict[str, Any]) -> list[str]:
             f"- {name}" + (f" was not written. {_text(reason)}" if reason else "")
             for name, reason in facts["fragilities"].items()
         ),
+        "## Demands for a loss estimate",
+        facts["demands"]["reason"] or "In demands/, for pelicun: see demands/README.md.",
     ]
 
 

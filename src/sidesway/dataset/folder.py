@@ -10,8 +10,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from sidesway.dataset.accuracy import accuracy_cautions
 from sidesway.dataset.arrays import Arrays
 from sidesway.dataset.card import card, describe
+from sidesway.dataset.demands import write_demands
 from sidesway.dataset.examples import Examples
 from sidesway.dataset.fragilities import WRITERS, write_fragilities
 from sidesway.dataset.split import SPLITS
@@ -21,7 +23,15 @@ from sidesway.schema import Fraction, Table
 from sidesway.store.results import StoredResults
 
 _MANIFEST = "dataset.json"
-_OURS = ("README.md", *WRITERS, "tables/*.parquet", "tables/*.csv", "train/*.npy", "test/*.npy")
+_OURS: tuple[str, ...] = (
+    "README.md",
+    *WRITERS,
+    "tables/*.parquet",
+    "tables/*.csv",
+    "train/*.npy",
+    "test/*.npy",
+)
+_OURS += ("demands/README.md", "demands/stripe*.csv")
 
 
 class _Options(Table):
@@ -55,7 +65,7 @@ def export(
         )
     facts = describe(results, examples, arrays)
     facts |= {"test_share": given.test_share, "seed": given.seed, "tables": results.tables}
-    cautions = list(_cautions(facts))
+    cautions = [*_cautions(facts), *accuracy_cautions(results)]
     facts["warnings"] = [*cautions, *results.summary["warnings"]]
 
     # Apart from an earlier export, which stays whole until this one is.
@@ -65,10 +75,11 @@ def export(
         for split in SPLITS:
             arrays.write(draft / split, split)
         facts["fragilities"] = write_fragilities(results, draft)
+        facts["demands"] = write_demands(results, draft / "demands")
         (draft / "README.md").write_text(card(facts), encoding="utf-8", errors="replace")
         (draft / _MANIFEST).write_text(json.dumps(facts, indent=2) + "\n", encoding="utf-8")
         _move(draft, folder)
-    for caution in cautions:
+    for caution in dict.fromkeys([*cautions, *facts["demands"]["warnings"]]):
         warnings.warn(caution, SideswayWarning, stacklevel=2)
     return folder
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # How each measure grows with the scale factor. Duration and SaRatio do not, so fix no capacity.
 _POWERS = {"sa": 1, "sa_avg": 1, "pga": 1, "pgv": 1, "pgd": 1, "arias": 2, "scale": 1}
+_POWERS |= {"fiv3": 1, "cav": 1}
 _FEWEST = 10  # records, for a test or in a stripe
 _FALSE_ALARMS = 0.05
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sidesway.report.blocks import Facts, KeyFigure, Opening
+from sidesway.report.sections import p695
 from sidesway.report.view import View
 from sidesway.report.wording import (
     at_most,
@@ -18,6 +19,7 @@ from sidesway.risk import probability
 from sidesway.summary import StudySummary, audit_in_words, by_reason, not_by_energy
 
 _TONES = {"meets": "good", "safe": "good", "misses": "bad", "not safe": "bad"}
+_TONES |= {"passes": "good", "fails": "bad"}
 _MOST_CAUTIONS = 20
 
 
@@ -34,8 +36,8 @@ def opening(view: View) -> Opening:
     return Opening(
         title=summary["title"],
         subtitle=" · ".join([view.method.label, *counts, view.engine.label]),
-        results=list(_results(view)),
-        verdict=_verdict(view),
+        results=[*p695.key_figures(summary.get("p695")), *_results(view)],
+        verdict=p695.verdict(summary["p695"]) if "p695" in summary else _verdict(view),
         tone=_TONES.get(verdict_of(summary) or "", "unsure"),
         remarks=list(_remarks(view)),
         cautions=_cautions(view),
@@ -44,6 +46,10 @@ def opening(view: View) -> Opening:
 
 
 def verdict_of(summary: StudySummary) -> str | None:
+    return str(summary["p695"]["verdict"]) if "p695" in summary else _on_target(summary)
+
+
+def _on_target(summary: StudySummary) -> str | None:
     return summary.get("verdict") or summary["risk"].get("verdict")
 
 
@@ -60,7 +66,7 @@ def rule_of(summary: StudySummary) -> str:
 
 
 def _verdict(view: View) -> str:
-    verdict, target = verdict_of(view.summary), view.summary["risk"]["target_rate"]
+    verdict, target = _on_target(view.summary), view.summary["risk"]["target_rate"]
     if not target:
         return ""
     aim = f"the target of {scientific(target)} collapses a year"
@@ -121,6 +127,8 @@ def _of_runs(view: View) -> Iterator[KeyFigure]:
 
 def _remarks(view: View) -> Iterator[str]:
     fitted, risk, runs = view.summary["fragility"], view.summary["risk"], view.summary["runs"]
+    if "p695" in view.summary and risk["target_rate"]:  # whose verdict has the headline
+        yield _verdict(view)
     if fitted["median"] is None:
         explained = view.method.no_fragility
         none = f"There is no {'pooled ' * view.varied}fragility. "
@@ -200,7 +208,8 @@ def _basis(view: View) -> Facts:
         {
             "Model": structure + (", 3D" if model["directions"] > 1 else ""),
             "First period": f"{number(summary['period'])} s",
-            "Intensity measure": view.measure + (damped if summary["intensity"]["period"] else ""),
+            "Intensity measure": view.measure
+            + damped * summary["intensity"]["measure"].startswith("sa"),
             "Collapse rule": rule_of(summary),
             "Hazard": view.hazard_label or "none",
         },

@@ -161,6 +161,8 @@ def summarise(
     arrays = _histories(response, drift, shaking, settings)
     arrays["peak_drifts"] = np.abs(drift).max(axis=0)
     arrays["peak_accelerations"] = np.abs(response.acceleration).max(axis=0)
+    if verdict.outcome == Outcome.SURVIVED:
+        arrays["residual_drifts"] = np.abs(at_rest(drift, window))
     if len(shaking.stages) > 1:
         begins = [step for step in shaking.stages if step < steps]
         stages = map(measure, begins, [*begins[1:], steps])

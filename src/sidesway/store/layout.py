@@ -64,6 +64,7 @@ HISTORIES = {  # units, and what a column is
 ARRAYS = HISTORIES | {
     "peak_drifts": ("1", "a storey; a row is a direction"),
     "peak_accelerations": ("g", "a floor; a row is a direction"),
+    "residual_drifts": ("1", "a storey; a row is a direction"),
     "stages": ("as in /runs", ", ".join(STAGE_COLUMNS)),
 }
 

@@ -50,7 +50,8 @@ def check(study: str | Path) -> dict[str, Any]:
             },
             "records": len(setup.motions),
             "variants": len(setup.variants),
-            "intensity": loaded.intensity.label(setup.period),
+            "intensity": setup.intensity_label,
+            "p695": [archetype.requirement for archetype in setup.archetypes] or None,
             "cost": {
                 "runs": setup.expected_runs,
                 "seconds_a_run": seconds,

@@ -7,11 +7,12 @@ from sidesway.methods.catalogue import METHODS
 from sidesway.models import Script, Sdof
 from sidesway.schema import Table
 from sidesway.study.definition import Study
+from sidesway.study.p695_conflicts import p695_conflict
 
 
 def conflict(study: Study) -> str:
     """The first fault, or nothing."""
-    if mismatch := _mismatch(study):
+    if mismatch := p695_conflict(study) or _mismatch(study):
         return mismatch
     for table, keys, cause in _idle_keys(study):
         if changed := [key for key in keys.split() if is_changed(getattr(study, table), key)]:

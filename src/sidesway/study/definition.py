@@ -9,6 +9,7 @@ from sidesway.methods.catalogue import Analysis
 from sidesway.models import Model
 from sidesway.records.selection import Selection
 from sidesway.records.source import RecordSource
+from sidesway.study.p695 import P695
 from sidesway.study.tables import Collapse, Intensity, Output, ProxyTable, Risk, SolverTable
 from sidesway.study.variation import Vary
 
@@ -28,6 +29,7 @@ class Study:
     risk: Risk
     selection: Selection | None
     proxy: ProxyTable
+    p695: P695 | None
     vary: Vary | None
     solver: SolverTable
     output: Output

@@ -16,6 +16,7 @@ from sidesway.schema import Table
 from sidesway.shipped import shipped
 from sidesway.study.conflicts import conflict
 from sidesway.study.definition import Study
+from sidesway.study.p695 import P695
 from sidesway.study.tables import Collapse, Intensity, Output, ProxyTable, Risk, SolverTable
 from sidesway.study.variation import Vary
 
@@ -31,6 +32,7 @@ class _Tables(Table):
     risk: Risk = Risk()
     selection: Selection | None = None
     proxy: ProxyTable = ProxyTable()
+    p695: P695 | None = None
     vary: Vary | None = None
     solver: SolverTable = SolverTable()
     output: Output = Output()

@@ -18,10 +18,12 @@ from sidesway.methods.plan import Plan, Request
 from sidesway.methods.three_r import characteristic_intensity
 from sidesway.records import Motion, intensity
 from sidesway.records.selection import Match, select
+from sidesway.records.set_scaling import both_ways, set_intensities
 from sidesway.runs.description import Description
 from sidesway.runs.inspection import Inspection
 from sidesway.runs.job import Job, ModelSetup, Settings
 from sidesway.runs.probes import probes
+from sidesway.study.archetypes import archetypes
 from sidesway.study.conflicts import is_changed
 from sidesway.study.cost import run_seconds
 from sidesway.study.engine_choice import choose_engine, fast_engine
@@ -72,8 +74,10 @@ class StudySetup:
         self._nominal_rule = Rule(None, None, None)
         self._hazard_at, self._recorded_at = cache(self._hazard), cache(self._recorded)
         # Records first, unless choosing them takes T1: their faults are the quickest to find.
-        spectral = {"sa", "sa_avg", "sa_ratio"} & set(study.records.where)
+        spectral = {"sa", "sa_avg", "sa_ratio", "fiv3"} & set(study.records.where)
         pool = study.records.load(study.path, self.period if spectral else None)
+        if study.p695 and study.records.components > 1:
+            pool = both_ways(pool)
         self._check_size([motion.name for motion in pool])
         self.inspection = self._inspection
         for warning in self.inspection.warnings:
@@ -99,6 +103,7 @@ class StudySetup:
         self.failed_preflight: AuditSummary | None = None
         if self.engine.audited:
             self._check_engine()
+        self.archetypes = archetypes(study, self.variants, inspector)
         self.bundle = inspector.descriptions.bundle
 
     @cached_property
@@ -108,7 +113,13 @@ class StudySetup:
     @cached_property
     def period(self) -> float:
         """Of the intensity measure."""
+        if self.study.p695:
+            return self.study.p695.code_period(self._inspector.descriptions.nominal)
         return self.study.intensity.period or self._inspection.period
+
+    @property
+    def intensity_label(self) -> str:
+        return self.study.intensity.label(self.period) + " of the set" * bool(self.study.p695)
 
     @cached_property
     def proxy(self) -> StudyProxy:
@@ -273,7 +284,7 @@ class StudySetup:
             raise InputError(
                 f'{self.study.path}, [records]: "{still[0]}" is all zeros. Leave it out.'
             )
-        return recorded
+        return set_intensities(self.motions.values(), period) if self.study.p695 else recorded
 
     def _select(self, pool: list[Motion]) -> list[Match]:
         study, analysis = self.study, self.study.analysis
@@ -340,6 +351,8 @@ class StudySetup:
         )
         setup = self.engine.setup(description, settings)
         period = study.intensity.period or (sdof.period if sdof else self.period)
+        if study.p695 and not description.fault:
+            period = study.p695.code_period(description)
         hazard, recorded = self._hazard_at(period), self._recorded_at(period)
         return Variant(number, parameters, setup, period, hazard, self.motions, recorded)
 

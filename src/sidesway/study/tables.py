@@ -18,7 +18,7 @@ AUTO = "auto"  # as an engine: the fastest that can run the model and be audited
 
 
 class Intensity(Table):
-    measure: Literal["sa", "sa_avg", "pga", "scale"] = "sa"
+    measure: Literal["sa", "sa_avg", "fiv3", "pga", "scale"] = "sa"
     period: Positive | None = None  # s; by default T1
     damping: Fraction = 0.05
     periods: tuple[Positive, ...] | None = None  # that Sa_avg averages
@@ -38,6 +38,7 @@ class Intensity(Table):
 
     def label(self, period: float) -> str:
         names = {"sa": f"Sa({period:.3g} s)", "sa_avg": f"Sa_avg({period:.3g} s)", "pga": "PGA"}
+        names["fiv3"] = f"FIV3({period:.3g} s)"
         return names.get(self.measure, "Scale factor")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from sidesway.assessment import Evidence, assess
 from sidesway.capture.spring_lists import spring_lists
+from sidesway.hazard.measure import OF_A_PERIOD, Measure
 from sidesway.methods.catalogue import METHODS
 from sidesway.runs.description import content_hash
 from sidesway.store.store import Store
@@ -54,10 +55,10 @@ def write_results(
         "period": setup.inspection.period,
         "intensity": {
             "measure": measure.measure,
-            "period": setup.period if measure.measure.startswith("sa") else None,
+            "period": setup.period if measure.measure in OF_A_PERIOD else None,
             "damping": measure.damping,
-            "label": measure.label(setup.period),
-            "unit": "" if measure.measure == "scale" else "g",
+            "label": setup.intensity_label,
+            "unit": Measure(measure.measure).unit,
         },
         "hazard": setup.hazard.label if setup.hazard else None,
         "collapse": {
@@ -136,6 +137,8 @@ def gather_evidence(
         compare_rules=is_changed(collapse, "drift_limit") or is_changed(collapse, "slope"),
         limit_states=collapse.limit_states,
         pushover=setup.proxy.pushover,
+        selected=bool(setup.matches),
+        archetypes=setup.archetypes,
         conclusion=conclusions[0] if conclusions else None,
         variants={
             variant.number: (variant.hazard, variant.period)

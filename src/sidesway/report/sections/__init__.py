@@ -10,6 +10,7 @@ from sidesway.report.sections import (
     inputs,
     mechanism,
     motions,
+    p695,
     plans,
     response,
     risk,
@@ -21,6 +22,7 @@ from sidesway.report.sections import (
 from sidesway.report.view import View
 
 _SECTIONS = {
+    "FEMA P695": p695,
     "Model": structure,
     "Hinges": springs,
     "Records": motions,

@@ -18,6 +18,8 @@ PROBABILITY = Axis("Probability of collapse", low=-0.03, high=1.03)
 _MEASURES = {
     "sa": "Sa (g)",
     "sa_avg": "Sa_avg (g)",
+    "fiv3": "FIV3 (m/s)",
+    "cav": "CAV (m/s)",
     "pga": "PGA (g)",
     "pgv": "PGV (m/s)",
     "pgd": "PGD (m)",
