@@ -13,6 +13,7 @@ SCRIPTS = (
     "e2sa_simulation",
     "adaptive_simulation",
     "scaling_bias",
+    "few_records",
 )
 
 
