@@ -1,8 +1,10 @@
 """`sidesway fragility`, and the options that every command with a collapse table shares."""
 
+import json
 import math
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -99,7 +101,16 @@ def fit_file(file: Path, options: dict[str, Any]) -> "tuple[CollapseTable, Estim
         raise InputError(f"{file}: {error}") from None
     if table.kind == "runs":
         _warn_of_unfinished(table, estimate.undecided)
+        _warn_of_method(file)
     return table, estimate
+
+
+def _warn_of_method(file: Path) -> None:
+    """A study's own table of runs lies beside its summary, which may limit the curve's use."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        summary = json.loads((Path(file).parent / "summary.json").read_text(encoding="utf-8"))
+        if Path(file).stem == "runs":
+            warnings.warn(summary["fragility"]["caveat"], SideswayWarning, stacklevel=1)
 
 
 def _warn_of_unfinished(table: "CollapseTable", undecided: int) -> None:

@@ -11,7 +11,11 @@ from sidesway.store.results import StoredResults
 
 WRITERS = {
     "fragility-openquake.xml": lambda results, path: write_openquake(
-        _structures(results), path, *_measure(results), periods=_averaged(results)
+        _structures(results),
+        path,
+        *_measure(results),
+        periods=_averaged(results),
+        note=METHODS[results.summary["method"]].caveat,
     ),
     "fragility-pelicun.csv": lambda results, path: write_pelicun(
         _structures(results), path, *_measure(results)

@@ -22,6 +22,7 @@ def write_openquake(
     measure: str,
     period: float | None = None,
     periods: Sequence[float] | None = None,
+    note: str = "",
 ) -> None:
     """Write an OpenQuake fragility model, in NRML 0.5.
 
@@ -39,6 +40,8 @@ def write_openquake(
     periods
         The periods in s that Sa_avg averages, by default 0.2 to 3 times `period`. Empty if they
         are not known.
+    note
+        A sentence for the model's description, such as a limit on the curves' use.
     """
     average, averaged = _average(period, periods) if measure == "sa_avg" else ("", "")
     imt = _measure(
@@ -48,7 +51,9 @@ def write_openquake(
     root = Element("nrml", xmlns="http://openquake.org/xmlns/nrml/0.5")
     about = {"id": "sidesway", "assetCategory": "buildings", "lossCategory": "structural"}
     model = SubElement(root, "fragilityModel", about)
-    SubElement(model, "description").text = f"Lognormal fragilities from sidesway{averaged}"
+    SubElement(model, "description").text = " ".join(
+        filter(None, ["Lognormal fragilities from sidesway.", averaged, note])
+    )
     SubElement(model, "limitStates").text = " ".join(map(_word, _states(structures)))
     taxonomies = _distinct([re.sub(r"[^!-~]|[#'\"]", "_", name) for name in structures])
     for taxonomy, curves in zip(taxonomies, structures.values(), strict=True):
@@ -113,7 +118,7 @@ def _average(period: float | None, periods: Sequence[float] | None) -> tuple[str
     tops = [top for top in (2, 3) if np.allclose(ratios[[0, -1]], [0.2, top], rtol=0.02)]
     listed = (" to " if len(periods) == 2 and tops else ", ").join(f"{t:.4g}" for t in periods)
     name = f"Sa_avg{tops[0]}({{}})" if even and tops else "AvgSA"
-    return name, f". The intensity is the geometric mean of Sa at {listed} s."
+    return name, f"The intensity is the geometric mean of Sa at {listed} s."
 
 
 def _component_id(name: str) -> str:

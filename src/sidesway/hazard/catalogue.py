@@ -22,7 +22,18 @@ NEW_ZEALAND = {
 
 
 def new_zealand(place: str) -> Hyperbolic:
-    """The PGA hazard of Auckland, Wellington, Christchurch, Otira or Dunedin, as an example."""
+    """The PGA hazard of a New Zealand city by the 2002 national model, as an example.
+
+    Parameters
+    ----------
+    place
+        Auckland, Wellington, Christchurch, Otira or Dunedin.
+
+    Returns
+    -------
+    Hyperbolic
+        Annual rates of exceeding PGA in g.
+    """
     name = place.strip().title()
     if name not in NEW_ZEALAND:
         raise InputError(f'No hazard curve is named "{place}". {suggest(place, NEW_ZEALAND)}')
@@ -31,6 +42,17 @@ def new_zealand(place: str) -> Hyperbolic:
 
 
 def from_description(description: Mapping[str, Any]) -> Hazard:
-    """The curve that `Hazard.describe` described."""
+    """Make a curve again from its plain data.
+
+    Parameters
+    ----------
+    description
+        What `Hazard.describe` gave.
+
+    Returns
+    -------
+    Hazard
+        The same curve.
+    """
     parameters = dict(description)
     return MODELS[parameters.pop("model")](**parameters)

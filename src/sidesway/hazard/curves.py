@@ -13,29 +13,83 @@ from sidesway.errors import InputError
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Hazard(ABC):
-    """A mean hazard curve. Each method takes a number or an array, and gives the same back."""
+    """A mean hazard curve. Each method takes a number or an array, and gives the same back.
+
+    Attributes
+    ----------
+    beta_h
+        The epistemic standard deviation of ln(rate).
+    imt
+        The intensity measure, such as "SA(1.0)", where it is known.
+    label
+        Where the curve comes from.
+    """
 
     model: ClassVar[str]
 
-    beta_h: float = 0.0  # epistemic spread of ln(rate)
-    imt: str = ""  # the intensity measure, such as "SA(1.0)", where it is known
+    beta_h: float = 0.0
+    imt: str = ""
     label: str = ""
 
     @abstractmethod
     def rate(self, im: ArrayLike) -> Any:
-        """The annual rate of exceeding `im`."""
+        """How often an intensity is exceeded.
+
+        Parameters
+        ----------
+        im
+            Intensities in g.
+
+        Returns
+        -------
+        float or ndarray
+            The rate, in 1/year.
+        """
 
     @abstractmethod
     def intensity(self, rate: ArrayLike) -> Any:
-        """The intensity that is exceeded at this annual rate."""
+        """The intensity that is exceeded at a rate.
+
+        Parameters
+        ----------
+        rate
+            In 1/year.
+
+        Returns
+        -------
+        float or ndarray
+            The intensity in g.
+        """
 
     @abstractmethod
     def slope(self, im: ArrayLike) -> Any:
-        """The local power-law exponent, k = -d ln(rate) / d ln(im)."""
+        """The local power-law exponent.
+
+        Parameters
+        ----------
+        im
+            Intensities in g.
+
+        Returns
+        -------
+        float or ndarray
+            k = -d ln(rate) / d ln(im).
+        """
 
     @abstractmethod
     def curvature(self, im: ArrayLike) -> Any:
-        """How fast the curve steepens, dk / d ln(im)."""
+        """How fast the curve steepens.
+
+        Parameters
+        ----------
+        im
+            Intensities in g.
+
+        Returns
+        -------
+        float or ndarray
+            dk / d ln(im).
+        """
 
     def describe(self) -> dict[str, Any]:
         """Plain data, fit for JSON, from which `from_description` makes the curve again."""
@@ -44,7 +98,18 @@ class Hazard(ABC):
         }
 
     def with_details(self, **details: Any) -> Self:
-        """The same curve with another `beta_h`, `imt` or `label`."""
+        """A copy of the curve with other details.
+
+        Parameters
+        ----------
+        **details
+            Any of `beta_h`, `imt` and `label`.
+
+        Returns
+        -------
+        Hazard
+            The same rates.
+        """
         parameters = self.describe() | details
         del parameters["model"]
         return type(self)(**parameters)
@@ -59,7 +124,15 @@ class Hazard(ABC):
 
 @dataclass(frozen=True)
 class PowerLaw(Hazard):
-    """rate = k0·im^-k: a straight line in log-log space."""
+    """rate = k0·im^-k: a straight line in log-log space.
+
+    Parameters
+    ----------
+    k0
+        The rate at 1 g, in 1/year.
+    k
+        The exponent, above 0.
+    """
 
     model = "power-law"
 
@@ -84,12 +157,22 @@ class PowerLaw(Hazard):
 
 @dataclass(frozen=True)
 class Hyperbolic(Hazard):
-    """rate = rate_asy·exp(alpha / ln(im/im_asy)): a hyperbola in log-log space (Bradley et al.)."""
+    """rate = rate_asy·exp(alpha / ln(im/im_asy)): a hyperbola in log-log space (Bradley et al.).
+
+    Parameters
+    ----------
+    rate_asy
+        The rate that the curve nears at low intensities, in 1/year.
+    im_asy
+        The intensity at which the rate reaches 0, in g.
+    alpha
+        The shape constant, above 0.
+    """
 
     model = "hyperbolic"
 
-    rate_asy: float  # 1/year
-    im_asy: float  # g
+    rate_asy: float
+    im_asy: float
     alpha: float
 
     def __post_init__(self) -> None:
@@ -110,7 +193,13 @@ class Hyperbolic(Hazard):
 
 @dataclass(frozen=True)
 class LognormalHazard(Hazard):
-    """rate = 1 - Φ((ln im - mu)/sigma), which cannot exceed 1 a year."""
+    """rate = 1 - Φ((ln im - mu)/sigma), which cannot exceed 1 a year.
+
+    Parameters
+    ----------
+    mu, sigma
+        The mean and standard deviation of ln(im), with im in g.
+    """
 
     model = "lognormal"
 

@@ -15,16 +15,46 @@ _GAPS = np.geomspace(0.01, 40, 60)  # ln(im_asy) beyond the last point
 
 
 class HazardFit(NamedTuple):
+    """A parametric curve, and how well it fits its table.
+
+    Attributes
+    ----------
+    curve
+        The fitted curve.
+    beta_f
+        The standard deviation of the residuals of ln(rate).
+    im_range
+        The lowest and highest intensity fitted, in g.
+    points
+        How many were fitted.
+    """
+
     curve: Hazard
-    beta_f: float  # the standard deviation of the residuals of ln(rate)
-    im_range: tuple[float, float]  # of the points fitted
+    beta_f: float
+    im_range: tuple[float, float]
     points: int
 
 
 def fit_hazard(
     table: Tabulated, model: str = "hyperbolic", im_range: tuple[float, float] | None = None
 ) -> HazardFit:
-    """Fit the points within `im_range`; by default, those with rates from 1e-6 to 0.05."""
+    """Fit a parametric curve to a hazard table, by least squares on ln(rate).
+
+    Parameters
+    ----------
+    table
+        As `read_hazard` gives it.
+    model
+        "hyperbolic", "power-law" or "lognormal".
+    im_range
+        The lowest and highest intensity to fit, in g. By default, the points with rates from 1e-6
+        to 0.05 a year.
+
+    Returns
+    -------
+    HazardFit
+        The curve and its residual spread.
+    """
     if model not in _FITS:
         raise InputError(f'Unknown hazard model "{model}". {suggest(model, _FITS)}')
     if im_range:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from math import isclose
 from typing import NamedTuple
+from unicodedata import normalize
 
 from sidesway.errors import InputError
 from sidesway.files.acceleration import intensity_unit, unit_factor
@@ -62,7 +63,7 @@ class Measure(NamedTuple):
 
 def find_measure(text: str) -> Measure | None:
     """The measure named in a title such as "SA(1.0)", "SA1P0", "Sa(T=1 s) [g]" or "PGA"."""
-    match = _NAME.search(_PERIOD_FIRST.sub(r"\3(\1 \2)", text.lower()))
+    match = _NAME.search(_PERIOD_FIRST.sub(r"\3(\1 \2)", normalize("NFKC", text).lower()))
     if not match:
         return None
     kind = match["other"] or next(kind for kind in (*OF_A_PERIOD, "pga") if match[kind])

@@ -26,17 +26,44 @@ _LEVELS = 200
 
 
 class Scenario(Table):
-    """One earthquake as felt at one site."""
+    """One earthquake as felt at one site.
+
+    Attributes
+    ----------
+    magnitude
+        Moment magnitude.
+    distance
+        The Joyner-Boore distance in km.
+    vs30
+        In m/s.
+    mechanism
+        "strike-slip", "normal" or "reverse".
+    model
+        The ground-motion model: "bssa14" or "asb14".
+    rate
+        In 1/year. Only a hazard curve needs it.
+    """
 
     magnitude: Annotated[float, Field(ge=3, le=8.5)]
-    distance: Annotated[float, Field(ge=0, le=300)]  # km, Joyner-Boore
-    vs30: Annotated[float, Field(ge=150, le=1500)] = 760.0  # m/s
+    distance: Annotated[float, Field(ge=0, le=300)]
+    vs30: Annotated[float, Field(ge=150, le=1500)] = 760.0
     mechanism: Literal["strike-slip", "normal", "reverse"] = "strike-slip"
     model: Literal["bssa14", "asb14"] = "bssa14"
-    rate: Positive | None = None  # 1/year; only a hazard curve needs it
+    rate: Positive | None = None
 
     def log_spectrum(self, periods: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        """The mean of ln Sa (g) at these periods, and its covariance."""
+        """The distribution of the earthquake's spectrum, at 5% damping.
+
+        Parameters
+        ----------
+        periods
+            In s; 0 is PGA.
+
+        Returns
+        -------
+        ndarray, ndarray
+            The mean of ln Sa (g) at each period, and its covariance.
+        """
         periods = np.atleast_1d(np.asarray(periods, dtype=float))
         known, means, spreads = _predict(self)
         if not np.all((periods >= 0) & (periods <= known[-1])):
@@ -49,23 +76,55 @@ class Scenario(Table):
         return np.interp(at, grid, means), _correlation(periods) * np.outer(spread, spread)
 
     def log_intensity(self, periods: ArrayLike) -> tuple[float, float]:
-        """The mean and standard deviation of the log of the measure over these periods."""
+        """The distribution of the earthquake's intensity.
+
+        Parameters
+        ----------
+        periods
+            The periods in s over which the measure is the geometric mean of Sa; 0 is PGA.
+
+        Returns
+        -------
+        float, float
+            The mean and standard deviation of ln(intensity in g).
+        """
         mean, covariance = self.log_spectrum(periods)
         return float(mean.mean()), float(np.sqrt(covariance.mean()))
 
 
 @dataclass(frozen=True)
 class Disaggregation:
-    """The earthquakes that cause one intensity: their means, and each scenario's share."""
+    """The earthquakes that cause one intensity: their means, and each scenario's share.
+
+    Attributes
+    ----------
+    magnitude, distance, epsilon
+        Their means; the distance in km.
+    shares
+        Of each scenario, in their order. They add to 1.
+    """
 
     magnitude: float
-    distance: float  # km
+    distance: float
     epsilon: float
     shares: tuple[float, ...]
 
 
 def scenario_hazard(scenarios: Sequence[Scenario], periods: ArrayLike) -> Tabulated:
-    """The hazard curve of the measure over these periods."""
+    """The hazard curve that a list of earthquakes gives.
+
+    Parameters
+    ----------
+    scenarios
+        The earthquakes, each with its rate.
+    periods
+        The periods in s over which the measure is the geometric mean of Sa; 0 is PGA.
+
+    Returns
+    -------
+    Tabulated
+        Annual rates of exceeding intensities in g.
+    """
     from scipy.special import ndtr
 
     rates, means, spreads = _moments(scenarios, periods)
@@ -74,7 +133,22 @@ def scenario_hazard(scenarios: Sequence[Scenario], periods: ArrayLike) -> Tabula
 
 
 def disaggregate(scenarios: Sequence[Scenario], periods: ArrayLike, im: float) -> Disaggregation:
-    """What causes shaking equal to `im`, which is what records scaled to `im` must resemble."""
+    """What causes shaking equal to `im`, which is what records scaled to `im` must resemble.
+
+    Parameters
+    ----------
+    scenarios
+        The earthquakes, each with its rate.
+    periods
+        The periods in s over which the measure is the geometric mean of Sa; 0 is PGA.
+    im
+        The intensity in g.
+
+    Returns
+    -------
+    Disaggregation
+        The mean magnitude, distance and ε, and each scenario's share.
+    """
     from scipy.special import softmax
 
     if not 0 < im < np.inf:

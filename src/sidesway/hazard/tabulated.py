@@ -29,8 +29,15 @@ class Segments(NamedTuple):
 class Tabulated(Hazard):
     """Points joined by straight lines in log-log space, which carry on beyond both ends.
 
-    The rate is 0 from the first intensity at which the table says so. Like every curve, it takes
-    `beta_h`, `imt` and `label` as keywords.
+    Parameters
+    ----------
+    im
+        Intensities in g, in any order.
+    rate
+        The rate of exceeding each, in 1/year. It is 0 from the first intensity at which the table
+        says so.
+    **about
+        Any of `beta_h`, `imt` and `label`, as for every curve.
     """
 
     model = "tabulated"

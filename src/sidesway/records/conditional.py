@@ -13,7 +13,17 @@ from sidesway.units import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class ConditionalSpectrum:
-    """The distribution of ln Sa (g, 5% damping)."""
+    """The distribution of ln Sa (g, 5% damping).
+
+    Attributes
+    ----------
+    periods
+        In s.
+    mean
+        Of ln Sa at each period.
+    covariance
+        Of ln Sa between each pair of periods.
+    """
 
     periods: FloatArray
     mean: FloatArray
@@ -21,20 +31,38 @@ class ConditionalSpectrum:
 
     @property
     def median(self) -> FloatArray:
+        """Sa in g at each period."""
         return np.exp(self.mean)
 
     @property
     def beta(self) -> FloatArray:
+        """The standard deviation of ln Sa at each period."""
         return np.sqrt(np.diag(self.covariance).clip(0))
 
 
 def conditional_spectrum(
     scenarios: Scenario | Sequence[Scenario], periods: ArrayLike, given: ArrayLike, im: float
 ) -> ConditionalSpectrum:
-    """The spectrum at `periods`, if the geometric mean of Sa over the `given` periods is `im`.
+    """The spectrum of shaking that has a given intensity.
 
-    Several scenarios are mixed by their shares of the hazard at `im`, so the scatter between
-    their spectra is part of the covariance.
+    Several scenarios are mixed by their shares of the hazard at `im`, so the scatter between their
+    spectra is part of the covariance.
+
+    Parameters
+    ----------
+    scenarios
+        One earthquake, or several with their rates.
+    periods
+        Of the spectrum, in s.
+    given
+        The periods in s over which the intensity is the geometric mean of Sa; 0 is PGA.
+    im
+        The intensity in g.
+
+    Returns
+    -------
+    ConditionalSpectrum
+        The mean and covariance of ln Sa, at 5% damping.
     """
     if not 0 < im < np.inf:
         raise InputError(f"The intensity of a conditional spectrum must be above 0; found {im}.")

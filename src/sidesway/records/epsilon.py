@@ -19,18 +19,47 @@ _FEWEST = 5
 
 @dataclass(frozen=True)
 class EpsilonCorrection:
-    """The fragility in Sa of the records as they are, and as if each had the target ε."""
+    """The fragility in Sa of the records as they are, and as if each had the target ε.
+
+    Attributes
+    ----------
+    original, corrected
+        The two fragilities, in g.
+    slope
+        Of ln(capacity) on ε.
+    r_squared
+        The share of the variance of ln(capacity) that ε explains.
+    p_value
+        Of a slope of zero.
+    epsilons
+        Each record's ε.
+    """
 
     original: Lognormal
     corrected: Lognormal
-    slope: float  # of ln(capacity) on ε
+    slope: float
     r_squared: float
-    p_value: float  # of a slope of zero
+    p_value: float
     epsilons: tuple[float, ...]
 
 
 def epsilon(shaking: Motion | Record, period: float, scenario: Scenario | None = None) -> float:
-    """ε of the unscaled Sa(period), for `scenario` or else the earthquake that it records."""
+    """How far a record's unscaled Sa lies above its earthquake's median.
+
+    Parameters
+    ----------
+    shaking
+        A record, or a motion, for which the geometric mean of the horizontals is taken.
+    period
+        In s.
+    scenario
+        The earthquake. By default, that of the record's magnitude, distance_jb and vs30.
+
+    Returns
+    -------
+    float
+        ε, in standard deviations of ln Sa.
+    """
     mean, spread = (scenario or _recorded(_records(shaking)[0])).log_intensity(period)
     sa = intensity(shaking, "sa", period)
     if sa <= 0:
@@ -46,9 +75,25 @@ def correct_for_epsilon(
     target: float,
     scenarios: Sequence[Scenario] | None = None,
 ) -> EpsilonCorrection:
-    """Move capacities in Sa(period) along their trend with ε to the `target` (Haselton et al.).
+    """Move collapse capacities along their trend with ε to a target (Haselton et al.).
 
-    `scenarios` gives each motion's earthquake, where its records do not.
+    Parameters
+    ----------
+    motions
+        Five or more, with no pulses.
+    lower, upper
+        The bounds of each one's capacity in Sa, in g. `upper` is inf if it never collapsed.
+    period
+        Of Sa, in s.
+    target
+        The site's ε at the intensities that cause collapse.
+    scenarios
+        Each motion's earthquake, where its records do not give it.
+
+    Returns
+    -------
+    EpsilonCorrection
+        The fragility before and after, and the regression.
     """
     pulses = [m.name for m in motions if any(r.properties.get("pulse") for r in _records(m))]
     if pulses:

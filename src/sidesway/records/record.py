@@ -13,19 +13,41 @@ from sidesway.units import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """One channel of ground acceleration. The first sample is at time zero."""
+    """One channel of ground acceleration. The first sample is at time zero.
+
+    Attributes
+    ----------
+    name
+        Unique within its set.
+    dt
+        The time step in s.
+    acceleration
+        The samples in g.
+    orientation
+        "horizontal", "vertical" or "unknown".
+    event
+        The earthquake, where known.
+    recording
+        A name shared by the channels of one instrument in one earthquake.
+    properties
+        What its file or list says of it, such as magnitude, distance (km) and vs30 (m/s).
+    stripes
+        The stripes that a list puts it in, each with its scale factor or None. The samples are not
+        scaled.
+    """
 
     name: str
-    dt: float  # s
-    acceleration: FloatArray  # g
+    dt: float
+    acceleration: FloatArray
     orientation: Literal["horizontal", "vertical", "unknown"] = "unknown"
-    event: str = ""  # the earthquake, where known
-    recording: str = ""  # shared by the channels of one instrument in one earthquake
+    event: str = ""
+    recording: str = ""
     properties: Mapping[str, float | str | bool] = field(default_factory=dict)
     stripes: Mapping[float | str, float | None] = field(default_factory=dict)
 
     @property
     def points(self) -> int:
+        """The number of samples."""
         return len(self.acceleration)
 
     @property
@@ -47,7 +69,17 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """What one run applies: one or two horizontal records, and perhaps the vertical."""
+    """What one run applies: one or two horizontal records, and perhaps the vertical.
+
+    Attributes
+    ----------
+    name
+        Of its record, or of the recording if it has several.
+    horizontal
+        One record, or a pair.
+    vertical
+        The vertical record, if it is applied.
+    """
 
     name: str
     horizontal: tuple[Record, ...]
@@ -55,10 +87,12 @@ class Motion:
 
     @property
     def records(self) -> tuple[Record, ...]:
+        """The horizontals, then the vertical."""
         return self.horizontal + ((self.vertical,) if self.vertical else ())
 
     @cached_property
     def digest(self) -> str:
+        """A hash of its records' samples and time steps."""
         parts = [record.digest for record in self.horizontal]
         parts.append(self.vertical.digest if self.vertical else "")
         return hashlib.sha256("|".join(parts).encode()).hexdigest()

@@ -25,11 +25,23 @@ _GOOD = 0.1  # root mean square error in ln Sa, of the mean and of the standard 
 
 
 class Selection(Table):
-    """How a study picks its records from its pool."""
+    """How a study picks its records from its pool.
+
+    Attributes
+    ----------
+    count
+        How many to pick.
+    scenario
+        The earthquake. By default, the disaggregation of the hazard's scenarios.
+    period_range
+        The shortest and longest period to match, in s. By default 0.2 to 3 times the period.
+    seed
+        Of the random starting sets.
+    """
 
     count: Annotated[int, Field(ge=2)] = 40
-    scenario: Scenario | None = None  # default: the disaggregation of the hazard's scenarios
-    period_range: tuple[Positive, Positive] | None = None  # s; default 0.2 to 3 times the period
+    scenario: Scenario | None = None
+    period_range: tuple[Positive, Positive] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
 
     @model_validator(mode="after")
@@ -41,17 +53,37 @@ class Selection(Table):
 
 @dataclass(frozen=True)
 class Match:
-    """The chosen records, scaled to `im`, beside their target."""
+    """The chosen records, scaled to `im`, beside their target.
+
+    Attributes
+    ----------
+    im
+        The intensity in g.
+    scales
+        The scale factor of each chosen motion, by name.
+    candidates
+        How many of the pool are within the scale limit.
+    periods
+        In s.
+    target_median, target_beta
+        The target's Sa in g, and the standard deviation of its logarithm, at each period.
+    median, beta
+        The same of the chosen motions.
+    median_error, beta_error
+        Root mean square errors over the periods, in ln Sa.
+    notes
+        Warnings about the match.
+    """
 
     im: float
     scales: dict[str, float]
-    candidates: int  # the records of the pool that are within the scale limit
+    candidates: int
     periods: tuple[float, ...]
     target_median: tuple[float, ...]
     target_beta: tuple[float, ...]
     median: tuple[float, ...]
     beta: tuple[float, ...]
-    median_error: float  # root mean square over the periods, in ln Sa
+    median_error: float
     beta_error: float
     notes: tuple[str, ...]
 
@@ -67,9 +99,31 @@ def select(
     scenarios: Sequence[Scenario] = (),
     max_scale: float = math.inf,
 ) -> tuple[list[Motion], Match]:
-    """The motions, in the pool's order, that best stand for shaking of intensity `im`.
+    """Choose the motions that best stand for shaking of one intensity.
 
-    `measure`, `period` and `periods` are as for `intensity`, at 5% damping.
+    Parameters
+    ----------
+    motions
+        The pool.
+    selection
+        How many to choose, and over which periods.
+    period
+        Of the intensity measure, in s.
+    im
+        The intensity in g.
+    measure
+        "sa", "sa_avg" or "pga", at 5% damping.
+    periods
+        The periods in s that Sa_avg averages, if not the default ones.
+    scenarios
+        The site's earthquakes with their rates, unless `selection` has a scenario.
+    max_scale
+        The largest scale factor allowed.
+
+    Returns
+    -------
+    list of Motion, Match
+        The chosen motions, unscaled and in the pool's order; and their scale factors and fit.
     """
     causes = [selection.scenario] if selection.scenario else scenarios
     if not causes:

@@ -24,9 +24,25 @@ _TOLERANCE = 1e-4  # a peak between samples is sought if it may be this much hig
 def spectrum(
     record: Record, periods: ArrayLike, damping: float = 0.05, *, absolute: bool = False
 ) -> FloatArray:
-    """Pseudo-acceleration in g at each period, or with `absolute` the peak total acceleration.
+    """The elastic response spectrum of a record.
 
-    Peaks between samples, and in free vibration after the record, count. Period 0 gives the PGA.
+    Peaks between samples, and in free vibration after the record, count.
+
+    Parameters
+    ----------
+    record
+        The ground motion.
+    periods
+        In s, from 0 to 1000. Period 0 gives the PGA.
+    damping
+        The ratio of critical damping.
+    absolute
+        Give the peak total acceleration instead of the pseudo-acceleration.
+
+    Returns
+    -------
+    ndarray
+        The acceleration in g at each period.
     """
     periods = np.atleast_1d(np.asarray(periods, dtype=float))
     if not np.all((periods >= 0) & (periods <= 1000)):

@@ -16,7 +16,18 @@ def suites() -> dict[str, dict]:
 
 
 def suite(name: str) -> list[Record]:
-    """The records of a built-in suite, as recorded."""
+    """The records of a built-in suite.
+
+    Parameters
+    ----------
+    name
+        Such as "p695-far-field". `sidesway records list` shows them all.
+
+    Returns
+    -------
+    list of Record
+        The horizontal components in g, as recorded, with their properties.
+    """
     known = suites()
     if name.lower() not in known:
         raise InputError(f'There is no suite "{name}". {suggest(name, known)}')

@@ -45,6 +45,11 @@ def read(sheet: Sheet, given: Ordinate) -> list[Entry]:
     for column, title in enumerate(sheet.header):
         if parsed := _level(title):
             groups[(parsed["what"] or "").lower()][column] = parsed
+        elif re.search(r"(?i)poe\W*\d|^[\d.,]+\b", title):
+            raise InputError(
+                f'{sheet.source}: the column "{title}" does not give its level as the others do. '
+                "Correct its name."
+            )
     statistics = _statistics(sheet)
     sites, listed = _sites(sheet, statistics), sheet.find("imt", "period", "im")
     entries = []

@@ -29,7 +29,7 @@ class Entry(NamedTuple):
     measure: Measure | None
     points: Callable[[], tuple[FloatArray, FloatArray]]  # intensities and annual rates
     statistic: str = ""  # "mean", "0.16 quantile" and so on, if the file says
-    title: str = ""  # of the intensities, if it is all that tells their measure
+    title: str = ""  # of the column of intensities, in a plain table
 
 
 class Ordinate(NamedTuple):

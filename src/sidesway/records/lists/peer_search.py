@@ -1,12 +1,14 @@
 """The `_SearchResults.csv` of a PEER download, which describes its records."""
 
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
+from unicodedata import normalize
 
-from sidesway.errors import InputError
+from sidesway.errors import InputError, SideswayWarning
 from sidesway.files import delimited
 from sidesway.files.text import decode
 from sidesway.records.lists.entry import Entry, FileIndex
@@ -25,16 +27,20 @@ _NUMBERS = {
 }
 _TEXTS = {"earthquakename": "event", "stationname": "station", "mechanism": "mechanism"}
 _FILES = {"horizontal1accfilename": "H", "horizontal2accfilename": "H", "verticalaccfilename": "V"}
-_MECHANISMS = {"strike slip": "strike-slip", "reverse": "thrust"}  # as the suites name them
+# As the suites name them. Ground-motion models count an oblique fault with its dip-slip kind.
+_MECHANISMS = {"strike slip": "strike-slip", "reverse": "thrust"}
 _HEADER = re.compile(r"(?i)Record Sequence Number.*Horizontal-1 Acc\. Filename")
 
 
 def search_results(data: bytes, source: PurePosixPath, files: FileIndex) -> RecordList | None:
     """The records that the search lists and that are there, or None if this is another file."""
     lines: list[str] = []
-    with suppress(InputError):
-        if _HEADER.search(decode(data[:8000], str(source))):
-            lines = decode(data, str(source)).split("\n")
+    try:
+        if _HEADER.search(normalize("NFKC", decode(data[:8000], str(source)))):
+            lines = normalize("NFKC", decode(data, str(source))).split("\n")
+    except InputError as error:
+        if b"Time Series Search Report" in data[:500]:
+            warnings.warn(f"{error} It is not used.", SideswayWarning, stacklevel=2)
     top = next((i for i, line in enumerate(lines) if _HEADER.search(line)), None)
     if top is None:
         return None
@@ -63,6 +69,6 @@ def _properties(row: dict[str, str]) -> dict[str, Any]:
         with suppress(ValueError):
             if 0 <= (value := float(row.get(title, "").replace(",", "."))) < 1e9:  # -999: unknown
                 facts[name] = int(value) if name in ("rsn", "year") else value
-    if mechanism := facts.get("mechanism", "").lower():
+    if mechanism := facts.get("mechanism", "").lower().removesuffix(" oblique"):
         facts["mechanism"] = _MECHANISMS.get(mechanism, mechanism)
     return facts | ({"pulse": "pulse_period" in facts} if "tppulseperiod" in row else {})

@@ -102,7 +102,7 @@ def _roles(columns: list[Column]) -> tuple[dict[str, list[Column]], str]:
         unnamed[_likely_role(column)].append(column)
     said = []
     for role, each in unnamed.items():
-        if role and role not in roles and len(each) == 1:
+        if role not in ("", "other", *roles) and len(each) == 1:
             roles[role] = each
             said.append(f"{each[0].cells[0]} as a {_MEANINGS.get(role, role)}")
         elif role:
@@ -118,6 +118,8 @@ def _likely_role(column: Column) -> str:
             return "units" if all(map(unit_factor, cells)) else ""
         return "direction" if all(orientation(cell) != "unknown" for cell in cells) else ""
     numbers = [number for number in _numbers(column) if number is not None]
+    if len(numbers) > 1 and numbers == [numbers[0] + i for i in range(len(numbers))]:
+        return ""
     if all(cell.isdecimal() for cell in cells) and numbers[0] <= 1:
         return ""
     if all(map(is_time_step, numbers)):
