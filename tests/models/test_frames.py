@@ -9,13 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from frames import STEEL, WALL, from_file
+from frames import STEEL, WALL, from_file, pulse, shaker
 
 from sidesway.capture.built_in import describe_built_in
 from sidesway.capture.spring_lists import spring_lists
 from sidesway.engines import Limits, OpenSeesEngine
-from sidesway.errors import InputError, SideswayWarning
-from sidesway.models import Frame
+from sidesway.engines.compiled.engine import CompiledEngine
+from sidesway.errors import InputError
+from sidesway.files import read_toml
+from sidesway.models import KINDS, Frame
 from sidesway.models.shapes import shape
 from sidesway.runs.commands import ModelCommands
 from sidesway.shipped import shipped
@@ -215,7 +217,6 @@ def variants(frame, **table):
         ("panel_zones", True, {"panel_zones": True}),
     ],
 )
-@pytest.mark.filterwarnings("ignore::sidesway.errors.SideswayWarning")
 def test_the_hinges_follow_what_is_varied(name, value, same):
     [variant] = variants(portal(), parameters={name: [value]})
     assert spring_lists(variant) == spring_lists(portal(**same)) != spring_lists(portal())
@@ -241,6 +242,11 @@ def test_a_regressions_value_is_varied_by_its_sections_factor():
     assert hinge(frame, "c") == hinge(portal(), "c")
 
 
-def test_a_variant_that_leaves_the_range_is_warned_of():
-    with pytest.warns(SideswayWarning, match="1 of the 2 variants.*variant 2.*L/d"):
-        variants(portal(), parameters={"bays": [6.0, 9.0]})
+@pytest.mark.parametrize("name", ["steel-shapes-4", "concrete-frame-4", "stick-6"])
+def test_the_compiled_engine_runs_each_example_as_opensees_does(name):
+    keys = read_toml(shipped("models") / f"{name}.toml")
+    model, drifts = KINDS[keys["kind"]].parse(keys, name), []
+    for kind in (OpenSeesEngine, CompiledEngine):
+        with shaker(kind) as shake:
+            drifts.append(shake(model, pulse(0.35, 0.6), time_step=0.01).summary.peak_drift)
+    assert drifts[1] == pytest.approx(drifts[0], rel=0.005) and drifts[0] > 0.02

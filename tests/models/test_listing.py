@@ -1,5 +1,7 @@
 """Hinges and storey springs in `check` and in the report."""
 
+import re
+
 import pytest
 from small_studies import run, write_study
 
@@ -38,12 +40,14 @@ STRIPE = "[analysis]\nlevels = [0.3]\n"
 
 
 def test_check_lists_every_hinge_and_warns_of_the_range(tmp_path):
+    vary = '[vary.parameters]\n"sections.concrete.tie_spacing" = [0.1, 0.4]\n'
     with pytest.warns(SideswayWarning):
-        checked = sidesway.check(write_study(tmp_path, STRIPE, MIXED, records=1))
+        checked = sidesway.check(write_study(tmp_path, STRIPE + vary, MIXED, records=1))
     sections = [hinge["section"] for hinge in checked["hinges"]]
     assert sections == ["steel"] * 2 + ["typed"] * 2 + ["steel"] * 2 + ["concrete"] * 4
     assert checked["hinges"][0]["out_of_range"] == ["Lb/ry"]
-    assert any('section "steel" are extrapolated' in warning for warning in checked["warnings"])
+    for words in ('section "steel" are extrapolated', "Variant 2.*Haselton.*ρsh"):
+        assert any(re.search(words, warning) for warning in checked["warnings"])
     lines = [text for _, text in findings(checked)]
     at = lines.index("2 of typed, storey 1, line 2:")
     assert lines[at + 1].strip() == "My 700 kN·m, θp 0.0300, θpc 0.150"

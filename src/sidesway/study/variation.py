@@ -2,15 +2,13 @@
 
 import itertools
 import math
-import warnings
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from sidesway.errors import InputError, SideswayWarning, suggest
-from sidesway.models import Frame, Model, Script
-from sidesway.models.extrapolation import range_warnings
+from sidesway.errors import InputError, suggest
+from sidesway.models import Model, Script
 from sidesway.schema import Count, Positive, Table
 from sidesway.units import FloatArray
 
@@ -112,12 +110,10 @@ class Vary(Table):
         described = model.model_dump(mode="json")
         paths = {name: _path(name, model, described) for name in self.parameters}
         rows = (dict(zip(paths, row, strict=True)) for row in self._rows(described, paths))
-        variants = [
+        return [
             (values, with_parameters(model, values, f"[vary] variant {number}, {values}"))
             for number, values in enumerate(rows, 1)
         ]
-        _warn_of_variants(model, [variant for _, variant in variants])
-        return variants
 
     def _rows(
         self, described: dict[str, Any], paths: dict[str, list[Any]]
@@ -193,23 +189,6 @@ def with_parameters(model: Model, values: dict[str, Value], place: object) -> Mo
         _follow(whole, way)[last] = [value] * len(old) if every else value
         described[paths[name][0]] = whole[paths[name][0]]
     return type(model).parse(described, place)
-
-
-def _warn_of_variants(model: Model, variants: list[Model]) -> None:
-    """Of what the model's own warnings do not already say."""
-
-    def notes(frame: Model) -> list[str]:
-        return [*frame.unused, *range_warnings(frame)] if isinstance(frame, Frame) else []
-
-    said = set(notes(model))
-    new = [[note for note in notes(variant) if note not in said] for variant in variants]
-    if numbers := [number for number, own in enumerate(new, 1) if own]:
-        warnings.warn(
-            f"{len(numbers)} of the {len(variants)} variants have warnings of their own. "
-            f"The first is variant {numbers[0]}: {new[numbers[0] - 1][0]}",
-            SideswayWarning,
-            stacklevel=1,
-        )
 
 
 def _leaves(table: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
