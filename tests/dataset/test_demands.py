@@ -1,15 +1,12 @@
 """Demand files for pelicun, and FIV3 as a study's measure."""
 
-import os
 import re
-import subprocess
-import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from other_programs import run_in
 from pytest import approx
 from scipy.stats import norm
 from small_studies import run, write_study
@@ -108,17 +105,14 @@ def test_survivors_give_the_demands_and_the_fragility_the_collapses(results, dem
 
 
 def test_pelicun_estimates_a_loss_with_the_manuals_script(results, demands):
-    if not (python := os.environ.get("SIDESWAY_PELICUN_PYTHON")) and not find_spec("pelicun"):
-        pytest.skip("needs pelicun, here or in the Python that SIDESWAY_PELICUN_PYTHON names")
     page = (Path(__file__).parents[2] / "docs" / "loss.md").read_text(encoding="utf-8")
     [script] = re.findall(r"```py\n(.*?)```", page, re.DOTALL)
-    drifts = 'print(building.demand.sample["PID"].median().item())\n'
-    ground = 'print(building.demand.sample["PFA", "0", "1"].median())\n'
-    command = [python or sys.executable, "-c", script + drifts + ground]
-    done = subprocess.run(command, cwd=demands, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    said = done.stdout
-    mean, replaced, drift, shaking = map(float, re.findall(r"\d[\d.]*", said)[-4:])
+    before = "import json, os, sys\nos.chdir(sys.argv[1])\n"
+    after = (
+        "middle, share = building.demand.sample.median(), (cost >= replacement_cost).mean()\n"
+        'print(json.dumps([cost.mean(), share, middle["PID", "1", "1"], middle["PFA", "0", "1"]]))'
+    )
+    mean, replaced, drift, shaking = run_in("pelicun", before + script + after, demands)
     medians = np.exp(np.log(read(demands / "stripe-2.csv")[0]).mean())
     assert (drift, shaking) == approx((medians["PID-1-1"], 9.80665 * medians["PFA-0-1"]), 0.02)
     assert replaced == approx(results.fragility.probability(0.8), abs=0.005)

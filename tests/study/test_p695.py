@@ -125,6 +125,18 @@ def test_near_field_records_take_their_own_shape_factor(tmp_path):
     assert margin["ssf"] > 1.05 * shape_factor(1.0, own["ductility"], "Dmax", 0)
 
 
+SELECTION = "[selection]\ncount = 4\nscenario = { magnitude = 7, distance = 15 }\n"
+
+
+def test_spectral_shape_is_not_counted_twice_with_selected_records(tmp_path):
+    pool = '[records]\nsuite = "p695-far-field"\nonly = [1, 2, 3, 4]\n'
+    tables = MODEL, pool, KERNEL, SELECTION, "[analysis]\nlevels = [0.5, 0.7, 0.9, 1.1, 1.4, 1.9]\n"
+    margin = run(study(tmp_path, *tables, "[risk]\nmce = 0.9\n")).summary["collapse_margin"]
+    assert margin["ssf"] == 1 and margin["acmr"] == margin["cmr"]
+    with pytest.raises(InputError, match="each correct for spectral shape"):
+        load(study(tmp_path, *tables, P695))
+
+
 SPATIAL = """\
 import openseespy.opensees as ops
 ops.model("basic", "-ndm", 3, "-ndf", 3)

@@ -49,9 +49,18 @@ def export(
     rate: float | None = None,
     histories: bool = True,
 ) -> Path:
-    """Write a study as a dataset, by default to export/ in its folder, and give that folder.
+    """Write a study as a dataset, with its fragilities and its demands for a loss estimate.
 
-    `rate` is that of the arrays' histories in samples a second; by default the study's own.
+    Args:
+        results: A finished study.
+        out: A new or empty folder, or an earlier export; by default export/ in the study's folder.
+        test_share: The share of the runs to set aside for testing, in whole earthquakes.
+        seed: Of the draw of those earthquakes.
+        rate: Of the arrays' histories, in samples a second; by default the study's own.
+        histories: Whether the arrays include histories.
+
+    Returns:
+        The folder.
     """
     given = _Options.parse({"test_share": test_share, "seed": seed, "rate": rate}, "The options")
     folder = Path(out) if out else results.folder / "export"

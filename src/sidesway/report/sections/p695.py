@@ -22,7 +22,7 @@ def verdict(section: P695Summary) -> str:
     start = f"{word} FEMA P695 in category {first['category']}, as"
     if not group:
         needed = number(first["acmr_20"])
-        return f"{start} one archetype: its ACMR is {_acmr(first)}, and needs {needed}."
+        return f"{start} one archetype: its ACMR is {_acmr(first)}, and it needs {needed}."
     return (
         f"{start} a performance group: the mean ACMR is {_acmr(group)} and needs "
         f"{number(group['acmr_10'])}, and {group['failing']} of {len(section['archetypes'])} "
