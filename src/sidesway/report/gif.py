@@ -39,7 +39,7 @@ def write_gif(scene: Scene, path: Path) -> None:
     panels = [
         _heading(axes(14, height - _HEAD, width - 28, _HEAD), scene),
         _structure(axes(8, _FOOT, WIDTH, scene.height), scene),
-        _histories(axes(left, 124, across, height - 200), axes(left, 44, across, 48), scene),
+        _histories(axes(left, 124, across, height - 212), axes(left, 44, across, 48), scene),
     ]
     kept = scene.animation.time  # closest where the structure moves most, so a fall is not rushed
     frames = int(np.clip(1000 * (kept[-1] - kept[0]) / _FRAME_MS, _FEWEST_FRAMES, _MOST_FRAMES))
@@ -84,7 +84,7 @@ def _heading(axes: Axes, scene: Scene) -> _Draw:
 
     def draw(time: float) -> list[Any]:
         drift = np.interp(time, animation.time, animation.drift)
-        reading.set_text(f"{time:.1f} s, largest drift {drift:\u2007>5.1%}")  # a digit's space
+        reading.set_text(f"{time:.1f} s, storey drift {drift:\u2007>5.1%}")  # a digit's space
         return [reading]
 
     return draw
@@ -138,19 +138,19 @@ def _histories(energy: Axes, ground: Axes, scene: Scene) -> _Draw:
     animation, curves = scene.animation, []
     times, strongest = np.array(animation.time), max(map(abs, animation.ground))
     for axes, values, colour, width, dash, label in (
-        (energy, animation.input_energy, BLUE, 2.0, "-", "Earthquake, $E_{EQ}$"),
-        (energy, animation.gravity_energy, RED, 2.4, (0, (3, 1.2)), "Gravity, $E_G$"),
+        (energy, animation.input_energy, BLUE, 2.0, "-", "$E_{EQ}$, earthquake"),
+        (energy, animation.gravity_energy, RED, 2.4, (0, (3, 1.2)), "$E_G$, gravity"),
         (ground, animation.ground, GREY, 0.9, "-", ""),
     ):
         look: dict[str, Any] = {"color": colour, "linewidth": width, "linestyle": dash}
         axes.plot(times, values, alpha=0.2, **look)
         [curve] = axes.plot([], [], label=label, **look)
         curves.append((curve, values))
-    for axes, title in (
-        (energy, "Work per unit mass (J/kg)"),
-        (ground, f"Ground acceleration, up to {strongest:.2g} g"),
+    for axes, title, above in (
+        (energy, "Work per unit mass (J/kg)", 24),
+        (ground, f"Ground acceleration, up to {strongest:.2g} g", 6),
     ):
-        axes.set_title(title, loc="left", fontsize=10.5, color=INK)
+        axes.set_title(title, loc="left", pad=above, fontsize=10.5, color=INK)
         axes.set(xlim=(times[0], max(times[-1], times[0] + 1e-3)))
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.spines["bottom"].set_color(GREY)
@@ -159,7 +159,7 @@ def _histories(energy: Axes, ground: Axes, scene: Scene) -> _Draw:
     energy.set(xticks=[], yticks=scene.energy_ticks, ylim=(low - DIP * high, high))
     energy.spines["bottom"].set_position("zero")
     energy.grid(axis="y", color=GRID)
-    energy.legend(loc="upper left", frameon=False, handlelength=1.8)
+    energy.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderpad=0)
     ground.set(xticks=scene.time_ticks, yticks=[])
     ground.set_xlabel("Time (s)", fontsize=10.5, color=INK)
 
