@@ -65,9 +65,44 @@ ops.model("basic", "-ndm", 1, "-ndf", 1); ops.uniaxialMaterial("Steel01", 1, 2.0
 ops.node(1, 0.0); ops.fix(1, 1); ops.node(2, 0.0, "-mass", 1.0)
 ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 1)"""
     study = bench.folder / "study.toml"
-    assert cli("init", study, "--script", bench.write("stick.py", source)).status == 0
+    done = cli("init", study, "--script", script := bench.write("stick.py", source))
+    assert done.status == 0 and "placeholders" in done.err
     assert "guessed" in study.read_text(encoding="utf-8").split("heights")[1].splitlines()[0]
     assert cli("check", study).status == 0
+    done = cli("init", told := bench.folder / "told.toml", "--script", script, "--heights", "2.8")
+    assert not done.err and load(told).model.heights == (2.8,)
+
+
+STRENGTH = in_function(WHOLE.replace("6e4", "my"), "my=6e4, name='a'")
+
+
+@pytest.mark.parametrize(
+    ("ending", "options", "arguments"),
+    [
+        ("build(2e4)\n" + PUSHOVER, (), {"my": 2e4}),
+        ("if __name__ == '__main__':\n    build(my=2e4)", ("--function", "build"), {"my": 2e4}),
+        ("build(2e4)", ("--argument", "name=W14 x"), {"my": 2e4, "name": "W14 x"}),
+        ("", ("--argument", "my=3e4", "--argument", "name=[1, 2]"), {"my": 3e4, "name": [1, 2]}),
+        ("build(2e4)\nops.rayleigh(0.1, 0.0, 0.0, 0.0)", (), {}),  # the function is not all of it
+    ],
+    ids=range(5),
+)
+def test_the_scripts_own_arguments_are_kept(bench, cli, ending, options, arguments):
+    study, script = bench.folder / "study.toml", bench.write("a.py", STRENGTH + ending)
+    assert cli("init", study, "--script", script, *options).status == 0
+    model = load(study).model
+    assert model.arguments == arguments and model.function == ("build" if arguments else None)
+
+
+def test_a_3d_model_is_shaken_both_ways(bench, cli):
+    study = bench.folder / "study.toml"
+    assert cli("init", study, "--script", EXAMPLES / "building_3d.py").status == 0
+    assert load(study).records.components == 2 and load(study).solver.engine == "auto"
+
+
+def test_a_standard_gravity_outweighs_an_unusual_storey(bench):
+    tall = WHOLE.replace("0.0, 3.0", "0.0, 11.0")
+    assert infer_model(bench.write("a.py", tall), None)["length_unit"] == "m"
 
 
 def test_options_override_the_guess(bench, cli):
@@ -83,11 +118,17 @@ def test_options_override_the_guess(bench, cli):
     [
         (WHOLE + "1 / 0", (), line_of(WHOLE + "1 / 0", "1 / 0")),
         (in_function(WHOLE, "fy"), (), "missing a required argument: 'fy'"),
+        (
+            in_function(WHOLE, "fy, bays") + "def gravity(steps=10):\n    ops.analyze(steps)",
+            ("--argument", "fy=1"),
+            "missing a required argument: 'bays'",
+        ),
+        (WHOLE, ("--argument", "fy"), "NAME=VALUE"),
         (WHOLE.replace("ops.mass", "# "), (), "no mass"),
         (WHOLE, ("--floors", "base,roof"), "--floors takes node tags"),
         (WHOLE, ("--length-unit", "yards"), "length_unit"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_bad_input_writes_nothing(bench, cli, source, options, message):
     study = bench.folder / "study.toml"

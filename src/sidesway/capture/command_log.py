@@ -12,10 +12,8 @@ from sidesway.engines.opensees.modes import repeatable
 from sidesway.runs.commands import shapes_the_model
 from sidesway.runs.description import Arguments, Command
 
-_OF_AN_ANALYSIS = {
-    *("constraints", "numberer", "system", "test", "algorithm", "integrator", "analysis"),
-    *("initialize", "eigen", "wipeAnalysis"),
-}
+_SET_UP = ("constraints", "numberer", "system", "test", "algorithm", "integrator", "analysis")
+_OF_AN_ANALYSIS = {*_SET_UP, "initialize", "eigen", "wipeAnalysis"}
 _MODAL_DAMPING = ("modalDamping", "modalDampingQ")
 
 
@@ -39,6 +37,16 @@ class CommandLog:
     def handler(self) -> Arguments:
         """The constraint handler that the script set last."""
         return next((c[1:] for c in reversed(self.given) if c[0] == "constraints"), ())
+
+    def set_up(self) -> list[Command]:
+        """The commands that have set up the present analysis, the last of each kind."""
+        latest: dict[str, Command] = {}
+        for command in self.given:
+            if command[0] == "wipeAnalysis":
+                latest.clear()
+            elif command[0] in _SET_UP:
+                latest[command[0]] = command
+        return [latest[name] for name in _SET_UP if name in latest]
 
     def needed(self) -> tuple[Command, ...]:
         """So a plot of the modes, or the set-up of an analysis that is not run, renames no run."""

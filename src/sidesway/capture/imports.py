@@ -1,10 +1,13 @@
-"""Finding, before a script runs, the code that it loads from outside its own folder."""
+"""Finding, before a script runs, the code and data that it loads from outside its own folder."""
 
 import ast
 import contextlib
 import importlib.machinery
+import os
+import re
 import sys
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from sidesway.capture.cells import code_cells
@@ -35,19 +38,55 @@ def loaded_from_above(script: Path) -> dict[Path, Path]:
         folders.append(folder)
         if (folder / ".git").exists():
             break
-    needed: dict[Path, Path] = {}
-    files, seen = [script], {script}
+    return {
+        path: home
+        for path, home in _loaded(script, folders).items()
+        if not path.is_relative_to(script.parent) or home != script.parent
+    }
+
+
+def working_folder(script: Path, root: Path) -> Path:
+    """The script's own, unless its data files are all named from one above it, up to `root`."""
+    folders = [folder for folder in script.parents if folder.is_relative_to(root)]
+    if len(folders) == 1:
+        return script.parent
+    files = [script, *(path for path in _loaded(script, folders) if path.suffix == ".py")]
+    names = {name for file in files for name in _paths_in(file)}
+    homes = (folder for folder in folders if any((folder / name).is_file() for name in names))
+    return next(homes, script.parent)
+
+
+def _loaded(script: Path, folders: list[Path]) -> dict[Path, Path]:
+    loaded, files = {script: script.parent}, [script]
     for file in files:
-        language = _of_tcl if file.suffix.lower() == ".tcl" else _of_python
-        for path, home in language(file, folders):
-            if path in seen:
-                continue
-            seen.add(path)
-            if not path.is_relative_to(script.parent) or home != script.parent:
-                needed[path] = home
-            if path.suffix.lower() in (".py", ".tcl"):
+        tcl = file.suffix.lower() == ".tcl"
+        named = (
+            _of_tcl(file, folders)
+            if tcl
+            else chain(_of_python(file, folders), _data(file, folders))
+        )
+        for path, home in named:
+            if path not in loaded and path.suffix.lower() in (".py", ".tcl"):
                 files.append(path)
-    return needed
+            loaded.setdefault(path, home)
+    return loaded
+
+
+def _paths_in(file: Path) -> set[str]:
+    """The texts in Python code that could be relative paths with a folder in them."""
+    nodes = (node for each in python_statements(file) for node in ast.walk(each))
+    texts = (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str))
+    return {text for text in texts if re.fullmatch(r"[\w.][\w .-]{0,80}(/[\w .-]{1,80})+/?", text)}
+
+
+def _data(file: Path, folders: list[Path]) -> Iterator[tuple[Path, Path]]:
+    for name in _paths_in(file):
+        for folder in folders[:1] if name.startswith("..") else folders:
+            path = Path(os.path.normpath(folder / name))
+            homes = [f for f in folders[folders.index(folder) :] if path.is_relative_to(f)]
+            if homes and path not in folders and os.path.exists(path):  # noqa: PTH110
+                yield path, homes[0]
+                break
 
 
 def _of_tcl(file: Path, folders: list[Path]) -> Iterator[tuple[Path, Path]]:

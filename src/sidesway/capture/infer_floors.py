@@ -103,6 +103,7 @@ def _unit(storey: float, gravity: float) -> str:
         tall = abs(math.log(storey * METRES[unit] / _STOREY)) if storey else 0.0
         # A frame may carry much less than the weight of the mass that it braces.
         heavy = abs(math.log(gravity * METRES[unit] / G)) if gravity > 0 else 0.0
-        return tall + 0.5 * heavy
+        exact = gravity > 0 and heavy < 0.02  # which is no chance
+        return tall + 0.5 * heavy - exact
 
     return min(METRES, key=oddness)

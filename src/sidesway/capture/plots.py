@@ -39,7 +39,8 @@ class _AbsentViewer(ModuleType):
 class _Finder:
     def find_spec(self, name: str, *_: object) -> importlib.machinery.ModuleSpec | None:
         parent = sys.modules.get(name.rpartition(".")[0])
-        if name in _VIEWERS or isinstance(parent, _AbsentViewer):
+        gone = _is_part_of(name, _VIEWERS[-1:])
+        if name in _VIEWERS or gone or isinstance(parent, _AbsentViewer):
             return importlib.machinery.ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
 

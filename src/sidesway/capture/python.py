@@ -16,6 +16,7 @@ from typing import Any, ClassVar
 from sidesway.capture.arguments import as_annotated, passed_arguments, required
 from sidesway.capture.file_access import is_installed
 from sidesway.capture.front_end import FrontEnd
+from sidesway.capture.imports import working_folder
 from sidesway.capture.plots import is_plotter, viewers_optional
 from sidesway.capture.pools import in_one_process
 from sidesway.capture.resumable import GOES_ON, resumable
@@ -236,7 +237,7 @@ class PythonScript(FrontEnd):
         sys.modules[_PACKAGE] = importlib.util.module_from_spec(package)
         sys.modules[module.__name__], os._exit = module, sys.exit  # type: ignore[assignment]
         try:
-            with contextlib.chdir(self.script.parent):
+            with contextlib.chdir(working_folder(self.script, self.root)):
                 yield
         finally:
             for name in [n for n in sys.modules.keys() - modules.keys() if self._is_helper(n)]:

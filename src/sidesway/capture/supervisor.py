@@ -181,6 +181,7 @@ class Supervisor:
             "integrator": self._set_integrator,
             "analysis": self._analysis,
             "analyze": self._analyze,
+            "eigen": self._eigen,
             "groundMotion": self._support_motion,
             "imposedMotion": self._support_motion,
             **dict.fromkeys(("logFile", "recorder", *replaced), lambda *_: 0),
@@ -240,6 +241,16 @@ class Supervisor:
     def _support_motion(self, command: Wrapper, *arguments: Any) -> None:
         if not self._excited:
             command(*arguments)
+
+    def _eigen(self, command: Wrapper, *arguments: Any) -> Any:
+        try:
+            return command(*arguments)
+        except ops.OpenSeesError:  # OpenSeesPy refuses a second one until the analysis is wiped
+            set_up = self.log.set_up()
+            ops.wipeAnalysis()
+            for name, *given in set_up:
+                getattr(ops, name)(*given)
+            return command(*arguments)
 
     def _analyze(self, command: Wrapper, *arguments: Any) -> int:
         if self.stopped_at:

@@ -39,6 +39,10 @@ def infer(
     """
     bundle = ScriptFiles(str(script), include, Path.cwd()).everything()
     given, builders = arguments or {}, [function] if function else _builders(script)
+    takes = {
+        name: {each.arg for each in (*node.args.args, *node.args.kwonlyargs)}
+        for name, node in _functions(script).items()
+    }
     with ScriptRunner(bundle) as runner:
 
         def attempt(name: str | None, values: dict[str, Any]) -> Inferred:
@@ -59,7 +63,7 @@ def infer(
             calls = program.calls
             if not function and not given:
                 return _as_a_call(program, builders, attempt)
-        if given and not function:
+        if given and not function and not any(given.keys() <= takes[name] for name in builders):
             try:
                 return attempt(None, given)
             except InputError as error:
@@ -92,9 +96,13 @@ def _writable(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if not isinstance(value, Unwritable)}
 
 
+def _functions(script: Path) -> dict[str, ast.FunctionDef]:
+    return {n.name: n for n in python_statements(script) if isinstance(n, ast.FunctionDef)}
+
+
 def _builders(script: Path) -> list[str]:
     """The script's functions that could build a model, the likeliest first."""
-    functions = {n.name: n for n in python_statements(script) if isinstance(n, ast.FunctionDef)}
+    functions = _functions(script)
     calls = {
         name: {
             getattr(node.func, "attr", getattr(node.func, "id", ""))

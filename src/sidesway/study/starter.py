@@ -57,6 +57,9 @@ method = "ida"  # or "stripes", "cloud", "adaptive", "e2sa", "3r", "sequence"
 [collapse]
 # rule = "drift"  # without it, collapse is decided by the energy balance
 
+[solver]
+engine = "auto"  # the compiled solver where the model allows it, and otherwise OpenSees
+
 [hazard]
 # Replace this with your site's curve, for the measure above: file = "site.csv"
 label = "Los Angeles (an example, not a design value)"

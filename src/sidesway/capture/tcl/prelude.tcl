@@ -93,7 +93,7 @@ proc ::sidesway::touched {name local element operation} {
     variable used
     if {$operation eq "read"} {
         set used($name) 1
-    } elseif {![info exists used($name)] || [regexp {^set\s[^$]*$} [dict get [info frame -1] cmd]]} {
+    } elseif {![info exists used($name)] || [ask literal $name [set ::$name]]} {
         set ::$name $held($name)
     }
 }

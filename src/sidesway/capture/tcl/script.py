@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -240,6 +241,11 @@ class TclScript(FrontEnd):
                 raise self.exits_early(self.place(), status if status != "0" else None)
             self.supervisor.exits(self.place())
         self.supervisor.stop()
+
+    def _on_literal(self, name: str, value: str) -> bool:
+        """Whether the script writes this value out for the variable, rather than working it out."""
+        assignment = rf'\bset\s+{re.escape(name)}\s+["{{]?{re.escape(value)}["}}]?[ \t]*([;}}]|$)'
+        return any(re.search(assignment, text, re.M) for text in self._sources.values())
 
     def _on_random(self) -> None:
         if not self.supervisor.ended:

@@ -1,11 +1,14 @@
 """The reference engine, as the driver and the workers see it."""
 
-from collections.abc import Sequence
+import re
+import threading
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from sidesway.engines.interface import Engine, Limits
 from sidesway.engines.opensees import tasks
 from sidesway.engines.opensees.process import EngineProcess
+from sidesway.engines.opensees.pushover import PROGRESS
 from sidesway.records.record import Motion
 from sidesway.runs.description import Description
 from sidesway.runs.inspection import Inspection
@@ -15,6 +18,7 @@ from sidesway.runs.result import Result
 from sidesway.versions import versions
 
 _REVISION = 2  # raise it with any change in this package that alters results
+_TELLING = 5.0  # s between lines of progress
 _LEAK = 200e6  # bytes by which the process may grow before it is replaced
 
 
@@ -44,8 +48,23 @@ class OpenSeesEngine(Engine):
     def periods(self, description: Description) -> list[float]:
         return self._process.call(self.limits.seconds, tasks.periods, description)
 
-    def pushover(self, description: Description) -> Pushover:
-        return self._process.call(self.limits.seconds, tasks.pushover, description)
+    def pushover(
+        self, description: Description, tell: Callable[[str], None] | None = None
+    ) -> Pushover:
+        """`tell` is given a line on how far it is, every few seconds."""
+
+        def follow(tell: Callable[[str], None]) -> None:
+            while not done.wait(_TELLING):
+                lines = re.findall(f"(?m)^{PROGRESS}.*(?=\n)", self.log)
+                tell(lines[-1].strip() if lines else f"{PROGRESS}still working")
+
+        done = threading.Event()
+        if tell:
+            threading.Thread(target=follow, args=(tell,), daemon=True).start()
+        try:
+            return self._process.call(self.limits.seconds, tasks.pushover, description)
+        finally:
+            done.set()
 
     def run(self, job: Job, motions: Sequence[Motion]) -> Result:
         return self._process.call(self.limits.seconds, tasks.run, job, motions)

@@ -67,8 +67,8 @@ class ModeSearch:
                 return modes.Modes(omega, shapes, lowest.values, lowest.solver)
             if wanted >= min(_MOST_MODES, self._heavy.sum()):
                 raise InputError(
-                    f"none of the model's first {len(shapes)} modes moves {_LEAST_SHARE:.0%} of its "
-                    f"mass along axis {self._structure.directions[0]}, so it has no first period. "
+                    f"none of the model's first {len(shapes)} modes moves {_LEAST_SHARE:.0%} of "
+                    f"its mass along axis {self._structure.directions[0]}, so it has no first period. "
                     "Look for masses on loose parts, and check [model] direction."
                 )
             wanted *= 4
@@ -114,7 +114,7 @@ class ModeSearch:
             values = modes.eigenvalues(commands, solver, asked)
             values = np.where(values == 0, -_STABLE, values)  # a mechanism
             shapes = modes.shapes(self._layout, len(values))
-            # The dense solver counts a penalty as mass too: each constraint gives an eigenvalue of 1.
+            # The dense solver counts a penalty as mass: each constraint gives an eigenvalue of 1.
             false = (solver == _DENSE and penalty) & (np.abs(values - 1) < 0.02)
             finite = np.abs(values) < 1e14  # tied masses leave infinite ones
             with np.errstate(all="ignore"):

@@ -16,6 +16,9 @@ from sidesway.units import FloatArray
 _STEP = 2e-4  # of the height
 _FARTHEST = 0.25  # storey drift
 _MOST_STEPS = 2000
+_MOST_ITERATIONS = 6000  # about one run's work. No clock decides, so the curve repeats
+
+PROGRESS = "Pushover: "  # begins the line that is printed after each step
 
 
 def push(structure: Structure, dynamics: DynamicProperties, scratch: Path) -> Pushover:
@@ -56,13 +59,19 @@ def push(structure: Structure, dynamics: DynamicProperties, scratch: Path) -> Pu
 
 def _drive(structure: Structure, dynamics: DynamicProperties, recorders: Recorders) -> None:
     axis, level = structure.directions[0], len(structure.heights)
+    iterations = 0
 
     def drifts() -> FloatArray:
         return np.diff([ops.nodeDisp(node, axis) for node in structure.floors]) / structure.heights
 
     def step(size: float) -> int:
+        nonlocal iterations
+        if iterations > _MOST_ITERATIONS:
+            return -1
         ops.integrator("DisplacementControl", structure.floors[level], axis, size)
-        return recorders.analyze(1)
+        status = recorders.analyze(1)
+        iterations += max(ops.testIter(), 1)
+        return status
 
     # With no inertia to take up an unbalance, hold it to a twentieth of the usual.
     solver = Solver(
@@ -74,12 +83,18 @@ def _drive(structure: Structure, dynamics: DynamicProperties, recorders: Recorde
     for _ in range(_MOST_STEPS):
         # Longer steps once the bend of the curve is behind.
         size = _STEP * float(structure.heights[:level].sum()) * (1 + 60 * np.abs(drifts()).max())
-        if not (solver.succeeded(step(float(size))) or solver.rescue(step, float(size))):
+        if not (solved := solver.succeeded(step(float(size)))):
+            solver.allow_round_off()
+        if not (solved or solver.rescue(step, float(size))):
             # Storeys that unload can pull the roof back: push the one that is failing instead.
             failing = int(np.abs(drifts()).argmax()) + 1
             if failing == level:
                 return
             level = failing
         peak = max(peak, shear := ops.getTime())
+        spent = min(iterations / _MOST_ITERATIONS, 1.0)
+        print(
+            f"\n{PROGRESS}{np.abs(drifts()).max():.1%} drift, {spent:.0%} of its budget", flush=True
+        )
         if not (shear > 0.02 * peak and np.abs(drifts()).max() < _FARTHEST):
             return

@@ -83,14 +83,30 @@ class Solver:
                 _Rung(_INITIAL, loose, 500),
             ],
         ]
+        self._by_tight_work = ("EnergyIncr", 1e-9 * weight * metre) if metre > 1 else None
 
     def drop_line_searches(self) -> None:
         def plain(rung: _Rung) -> _Rung:
             searching = rung.algorithm[0] == "NewtonLineSearch"
             return rung._replace(algorithm=("Newton",)) if searching else rung
 
-        self._first = plain(self._first)
-        self._ladder = [list(dict.fromkeys(map(plain, rungs))) for rungs in self._ladder]
+        self._change(plain)
+
+    def allow_round_off(self) -> None:
+        """After a failed step: if the unbalance stalled just over its bound, test work from now on.
+
+        The unbalance has moments in it, and in a small unit of length their round-off is large.
+        """
+        test, tight = self._first.test, self._by_tight_work
+        if not tight or test[0] != "NormUnbalance":
+            return
+        last = ops.testNorm()[: self._first.iterations][-5:]
+        if 0 < max(last, default=0.0) < min(3 * min(last, default=0.0), 100 * test[1]):
+            self._change(lambda rung: rung._replace(test=tight) if rung.test == test else rung)
+
+    def _change(self, change: Callable[[_Rung], _Rung]) -> None:
+        self._first = change(self._first)
+        self._ladder = [list(dict.fromkeys(map(change, rungs))) for rungs in self._ladder]
 
     def start(self, analysis: str, *integrator: Any) -> None:
         ops.wipeAnalysis()
