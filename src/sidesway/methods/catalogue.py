@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -18,6 +18,8 @@ from sidesway.methods.ida import hunt_and_fill
 from sidesway.methods.plan import Plan, Request
 from sidesway.methods.stripes import at_once
 from sidesway.methods.three_r import sweep
+from sidesway.records import Motion
+from sidesway.records.stripes import Scales, listed_scales, listed_stripes
 from sidesway.schema import Count, NonNegative, Positive, Share, Table
 
 Records = Collection[str]  # their names
@@ -36,6 +38,7 @@ class PlanContext:
     seed: int
     selected: Mapping[float, list[str]]  # the records that [selection] chose for each stripe
     starts: Mapping[str, float]  # each record's highest survival in a faster engine, if known
+    listed: Mapping[float, Mapping[str, float]] = field(default_factory=dict)  # see `as_listed`
 
     @property
     def ceiling(self) -> dict[str, float]:
@@ -73,6 +76,15 @@ class Analysis(Table):
 
     def expected_runs(self, records: Records) -> int:
         raise NotImplementedError
+
+    def as_listed(
+        self, motions: Collection[Motion], recorded: Mapping[str, float], named: bool
+    ) -> dict[float, Scales]:
+        """By intensity, the runs that a list of records asks for, if the method takes them.
+
+        `named` says that the study names the list, which otherwise only lies among its files.
+        """
+        return {}
 
     @property
     def uses_proxy(self) -> bool:
@@ -136,7 +148,7 @@ class Ida(Analysis):
 
 
 class Stripes(Analysis):
-    levels: Levels
+    levels: Levels = ()  # by default the stripes of the records' list
     sets: tuple[tuple[str, ...], ...] | None = None  # names or patterns, a list a stripe
 
     @model_validator(mode="after")
@@ -147,8 +159,21 @@ class Stripes(Analysis):
             )
         return self
 
+    def as_listed(
+        self, motions: Collection[Motion], recorded: Mapping[str, float], named: bool
+    ) -> dict[float, Scales]:
+        if self.sets:
+            return {}
+        listed = listed_stripes(motions, recorded, self.levels, named)
+        if not (listed or self.levels):
+            raise InputError(
+                "levels is required, since no list gives these records stripes or scale factors."
+            )
+        return listed
+
     def plans(self, context: PlanContext) -> Iterator[Plan[None]]:
-        requests = [
+        listed = [Request(name, im) for im, scales in context.listed.items() for name in scales]
+        requests = listed or [
             Request(name, level)
             for stripe, level in enumerate(self.levels)
             for name in self._set(context, stripe)
@@ -177,8 +202,19 @@ class Stripes(Analysis):
 class Cloud(Analysis):
     scales: Levels = (1.0,)  # factors on the records as recorded
 
+    def as_listed(
+        self, motions: Collection[Motion], recorded: Mapping[str, float], named: bool
+    ) -> dict[float, Scales]:
+        listed: dict[float, Scales] = {}
+        factors = listed_scales(motions) if named else {}
+        for name in recorded if factors else ():
+            for scale in (own * more for own in factors.get(name, [1.0]) for more in self.scales):
+                listed.setdefault(recorded[name] * scale, {})[name] = scale
+        return listed
+
     def plans(self, context: PlanContext) -> Iterator[Plan[None]]:
-        runs = [
+        listed = [Request(name, im) for im, scales in context.listed.items() for name in scales]
+        runs = listed or [
             Request(n, im * scale) for n, im in context.recorded.items() for scale in self.scales
         ]
         yield at_once(context.within_limit(runs))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sidesway.engines import ENGINES
-from sidesway.methods.catalogue import METHODS
+from sidesway.methods.catalogue import METHODS, Stripes
 from sidesway.models import Script, Sdof
 from sidesway.schema import Table
 from sidesway.study.definition import Study
@@ -30,6 +30,9 @@ def _mismatch(study: Study) -> str:
     measure = study.intensity.measure
     if traits.needs_hazard and not study.hazard:
         return f'method = "{method}" places its runs by the hazard. Add a [hazard] table.'
+    unplaced = isinstance(study.analysis, Stripes) and not study.analysis.levels
+    if unplaced and (study.records.suite or study.selection):
+        return "[analysis] levels is required, unless a list of record files gives the stripes."
     if study.collapse.rule == "slope" and not traits.traces_curves:
         return 'rule = "slope" reads an IDA curve. Set method = "ida", or choose another rule.'
     if study.records.components > 1 and not isinstance(study.model, Script):

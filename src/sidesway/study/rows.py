@@ -57,7 +57,7 @@ def _rows(run: Run, summary: Summary, stages: np.ndarray | None) -> Iterator[tup
             own["storey"] = int(own["storey"])
             parts.append(ending._replace(**own))
     for number, ((name, im), part) in enumerate(zip(shaken, parts, strict=False), 1):
-        yield name, im, im / variant.recorded[name], *part, run.key, number, variant.number
+        yield name, im, variant.scale(name, im), *part, run.key, number, variant.number
 
 
 def _apply_slope_rule(table: pd.DataFrame, slope: float) -> None:

@@ -50,6 +50,10 @@ class Variant:
     hazard: Hazard | None
     motions: Mapping[str, Motion]
     recorded: Mapping[str, float]  # each motion's intensity as recorded
+    listed: Mapping[float, Mapping[str, float]]  # the scale factors of a list, by intensity
+
+    def scale(self, record: str, im: float) -> float:
+        return self.listed.get(im, {}).get(record) or im / self.recorded[record]
 
     def on(self, engine: type[Engine], **changes: Any) -> "Variant":
         """The same in another engine."""
@@ -60,7 +64,7 @@ class Variant:
         stages = [(request.record, request.im), *request.then]
         return Job(
             self.setup,
-            tuple((self.motions[name].digest, im / self.recorded[name]) for name, im in stages),
+            tuple((self.motions[name].digest, self.scale(name, im)) for name, im in stages),
         )
 
 
@@ -73,6 +77,7 @@ class StudySetup:
         self.study, self._inspector = study, inspector
         self._nominal_rule = Rule(None, None, None)
         self._hazard_at, self._recorded_at = cache(self._hazard), cache(self._recorded)
+        self._listed_at = cache(self._listed)
         # Records first, unless choosing them takes T1: their faults are the quickest to find.
         spectral = {"sa", "sa_avg", "sa_ratio", "fiv3"} & set(study.records.where)
         pool = study.records.load(study.path, self.period if spectral else None)
@@ -127,6 +132,8 @@ class StudySetup:
 
     @property
     def expected_runs(self) -> int:
+        if self.nominal.listed:
+            return sum(len(scales) for v in self.variants for scales in v.listed.values())
         names = list(self.matches[0].scales if self.matches else self.motions)
         return self.study.analysis.expected_runs(names) * len(self.variants)
 
@@ -187,6 +194,7 @@ class StudySetup:
             slope=study.collapse.slope if study.collapse.rule == "slope" else None,
             seed=study.risk.seed,
             selected={match.im: list(match.scales) for match in self.matches},
+            listed=variant.listed,
             starts=starts or {},
         )
         try:
@@ -286,6 +294,22 @@ class StudySetup:
             )
         return set_intensities(self.motions.values(), period) if self.study.p695 else recorded
 
+    def _listed(self, period: float) -> dict[float, dict[str, float]]:
+        """The runs that a list of the records asks for. [selection] makes its own choice."""
+        study, motions, listed = self.study, self.motions.values(), {}
+        named = study.records.table is not None
+        try:
+            if not study.selection:
+                listed = study.analysis.as_listed(motions, self._recorded_at(period), named)
+        except InputError as error:
+            raise InputError(f"{study.path}, [analysis]: {error}") from None
+        if not listed and any(motion.horizontal[0].stripes for motion in motions):
+            _warn(
+                "The stripes and scale factors in the list of records are not used. To run the "
+                'records as listed, set method = "stripes" with no levels, sets or [selection].'
+            )
+        return listed
+
     def _select(self, pool: list[Motion]) -> list[Match]:
         study, analysis = self.study, self.study.analysis
         if not study.selection:
@@ -354,7 +378,8 @@ class StudySetup:
         if study.p695 and not description.fault:
             period = study.p695.code_period(description)
         hazard, recorded = self._hazard_at(period), self._recorded_at(period)
-        return Variant(number, parameters, setup, period, hazard, self.motions, recorded)
+        listed = self._listed_at(period)
+        return Variant(number, parameters, setup, period, hazard, self.motions, recorded, listed)
 
     def _rule(self, number: int, description: Description, trial: Inspection) -> Rule:
         collapse = self.study.collapse
