@@ -87,8 +87,7 @@ class LimitState(BriefFit):
 class CollapseReasons(TypedDict):
     by_reason: dict[str, int]
     annual_rate: float | None
-    annual_rate_energy_only: float | None  # with every other collapse left out, as if undecided
-    reason: str | None  # why that is None
+    annual_rate_energy_only: float | None  # the part that the energy rule's collapses make
 
 
 class Conclusions(TypedDict):

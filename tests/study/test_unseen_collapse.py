@@ -121,9 +121,12 @@ def test_the_rate_is_given_with_and_without_the_other_collapses(tmp_path, cli):
     runs, collapses = results.runs, results.summary["collapses"]
     counts = runs[runs["outcome"] == "collapsed"]["reason"].value_counts().to_dict()
     assert collapses["by_reason"] == counts and set(counts) == {"energy", "max_drift"}
-    kept = runs[runs["reason"] != "max_drift"]
-    curve = sidesway.fragility.fit_stripes(kept["im"], 1, kept["outcome"] == "collapsed").curve
-    alone = sidesway.risk.annual_rate(results.hazard, curve)
+    weights = {"all": 0.0, "energy": 0.0}
+    for _, own in runs[runs["outcome"] == "collapsed"].groupby("record"):
+        weights["all"] += results.hazard.rate(own["im"].min())
+        by_energy = own["im"][own["reason"] == "energy"]
+        weights["energy"] += results.hazard.rate(by_energy.min()) if len(by_energy) else 0.0
+    alone = collapses["annual_rate"] * weights["energy"] / weights["all"]
     assert collapses["annual_rate_energy_only"] == pytest.approx(alone)
     assert alone < collapses["annual_rate"] == results.summary["risk"]["annual_rate"]
     assert f"{counts['max_drift']} max_drift" in ended.out and f"{alone:.2e} without" in ended.out

@@ -2,49 +2,29 @@
 
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from sidesway.assessment.evidence import Evidence
-from sidesway.assessment.headline import rate_of
-from sidesway.fragility import Fit, Lognormal, fit_runs
+from sidesway.hazard import Hazard
 from sidesway.outcome import Outcome
 from sidesway.summary import CollapseReasons
 
-_BETA_SPREAD = 0.25  # of the prior on ln β, where the runs are few
 
-
-def reasons_section(
-    evidence: Evidence, curve: Lognormal | None, rate: float | None
-) -> CollapseReasons:
-    runs = evidence.runs
-    collapsed = runs["outcome"] == Outcome.COLLAPSED
-    section: CollapseReasons = {
-        "by_reason": dict(Counter(runs["reason"][collapsed]).most_common()),
+def reasons_section(evidence: Evidence, rate: float | None) -> CollapseReasons:
+    """The rate is shared out, and not fitted again: a wider fit to fewer collapses can raise it."""
+    collapses = evidence.runs[evidence.runs["outcome"] == Outcome.COLLAPSED]
+    alone = None
+    if rate is not None and evidence.hazard and (whole := _weight(evidence.hazard, collapses)):
+        alone = rate * _weight(evidence.hazard, collapses[collapses["reason"] == "energy"]) / whole
+    return {
+        "by_reason": dict(Counter(collapses["reason"]).most_common()),
         "annual_rate": rate,
-        "annual_rate_energy_only": None,
-        "reason": None,
+        "annual_rate_energy_only": alone,
     }
-    others = collapsed & (runs["reason"] != "energy")
-    if rate is None or curve is None:
-        section["reason"] = "There is no annual rate."
-    elif not others.any():
-        section["annual_rate_energy_only"] = rate
-    elif not (collapsed & ~others).any():
-        section["reason"] = "The energy rule decided no collapse."
-    else:
-        # As a ratio, since a method that places its own runs has its own estimator too.
-        fits = [_fit(evidence, own, curve) for own in (runs, runs[~others])]
-        whole, part = (rate_of(evidence.hazard, fit.curve) for fit in fits)
-        if whole and part is not None:
-            section["annual_rate_energy_only"] = rate * part / whole
-        else:
-            section["reason"] = fits[1].reason or fits[0].reason
-    return section
 
 
-def _fit(evidence: Evidence, runs: pd.DataFrame, curve: Lognormal) -> Fit:
-    method = evidence.method
-    if evidence.conclusion is None:
-        return fit_runs(runs, method.runs_are, draws=0).fit
-    prior = curve.beta, _BETA_SPREAD
-    return fit_runs(runs, "stripes" if method.shares_levels else "ida", prior, draws=0).fit
+def _weight(hazard: Hazard, collapses: pd.DataFrame) -> float:
+    """The sum, over the records, of the rate at which each one's lowest collapse is exceeded."""
+    lowest = collapses.groupby([name for name in ("variant", "record") if name in collapses])["im"]
+    return float(np.sum(hazard.rate(lowest.min().to_numpy()))) if len(collapses) else 0.0

@@ -44,7 +44,7 @@ def assess(evidence: Evidence) -> tuple[Conclusions, Tables]:
     tables = _curves(evidence, main)
     if evidence.conclusion is not None:
         _of_plan(evidence, summary)
-    summary["collapses"] = reasons_section(evidence, main.curve, summary["risk"]["annual_rate"])
+    summary["collapses"] = reasons_section(evidence, summary["risk"]["annual_rate"])
     decided = counts["survived"] + counts["collapsed"]
     if evidence.variants:
         tables["variants"] = _variants(evidence)

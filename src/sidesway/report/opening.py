@@ -149,15 +149,11 @@ def _remarks(view: View) -> Iterator[str]:
             f"{view.hazard_label}. The intervals cover the sampling of records, not errors in the "
             "model or the hazard."
         )
-    if (collapses := view.summary.get("collapses")) and (others := not_by_energy(view.summary)):
-        alone = collapses["annual_rate_energy_only"]
+    if others := not_by_energy(view.summary):
+        alone = scientific(view.summary["collapses"]["annual_rate_energy_only"])
         yield (
             f"The energy rule did not decide {others:,} of the {runs['collapsed']:,} collapses. "
-            + (
-                f"Without those, the rate is {scientific(alone)}."
-                if alone
-                else f"{collapses['reason']}"
-            )
+            f"Without those, the rate is {alone}."
         )
     if undecided := runs["unresolved"] + runs["error"]:
         rates = risk["annual_rate_as_survived"], risk["annual_rate_as_collapsed"]
