@@ -1,6 +1,7 @@
 """Making a study's runs, auditing them, and storing what follows."""
 
 import dataclasses
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
@@ -64,6 +65,8 @@ def carry_out(
     warned: list[str],
 ) -> bool:
     """Gives whether results.h5 has changed."""
+    if progress:
+        inspector.tell = lambda line: print(line, file=sys.stderr)
     setup = StudySetup(study, inspector)
     shown, audited = Progress(store.folder, setup.expected_runs), setup.failed_preflight
     with shown.shown(progress), Farm(cluster, setup.inputs, study.solver.retries) as farm:

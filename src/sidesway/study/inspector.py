@@ -34,6 +34,7 @@ class ModelInspector:
         self._unstored: dict[str, list[str]] = {}
         self.descriptions = Descriptions(study, facts)
         seconds, memory = study.solver.time_limit or 0, study.solver.memory_limit
+        self.tell: Callable[[str], None] | None = None  # shows how far a long pushover is
         self._engine = InspectingEngine(Limits(max(_PATIENCE, seconds), memory and memory * 1e9))
 
     def inspect(self, description: Description) -> Inspection:
@@ -72,8 +73,12 @@ class ModelInspector:
         """By `fast_engine` if there is one and it can, and else by OpenSees."""
 
         def by(engine: Engine) -> Pushover:
+            def push(model: Description) -> Pushover:
+                slow = engine is self._engine
+                return self._engine.pushover(model, self.tell) if slow else engine.pushover(model)
+
             def find() -> dict[str, Any]:
-                return self._ask(engine.pushover, description, SideswayError).stored()
+                return self._ask(push, description, SideswayError).stored()
 
             return Pushover(**self._kept(f"pushover-{_named(type(engine))}", description, find))
 
