@@ -50,6 +50,25 @@ def test_shown_output_is_held_to_its_last_digit(shown, verdict):
     assert agrees(shown, "44 runs: median 1.2371 g, rate 0.000312\n") is verdict
 
 
+def test_the_notebook_runs_in_jupyter_and_prints_what_it_shows(tmp_path):
+    import nbformat
+    from nbclient import NotebookClient
+
+    def text(cell):
+        return "".join(out.text for out in cell.get("outputs", ()) if out.get("name") == "stdout")
+
+    notebook = nbformat.read(TOP / "docs" / "first-study.ipynb", as_version=4)
+    shown = list(map(text, notebook.cells))
+    folder = {"metadata": {"path": str(tmp_path)}}
+    NotebookClient(notebook, resources=folder, startup_timeout=300).execute()
+    for expected, cell in zip(shown, notebook.cells, strict=True):
+        assert agrees(expected, text(cell)), f"{cell.source}\nprints\n{text(cell)}"
+    kinds = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", ())]
+    assert sum("image/png" in kind or "image/svg+xml" in kind for kind in kinds) == 3
+    assert any("Annual rate of collapse" in kind.get("text/html", "") for kind in kinds)
+    assert (tmp_path / "study-results" / "report.html").exists()
+
+
 def test_a_pages_outputs_can_be_refreshed(tmp_path):
     page = "```python\nx = 2\n```\n\nSo:\n\n```python\nprint(x / 3)\n```\n{}\nEnd.\n"
     right, wrong, full = (f"\n```text\n{value}\n```\n" for value in (0.67, 0.5, 2 / 3))

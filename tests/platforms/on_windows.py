@@ -4,16 +4,19 @@
 """
 
 import json
+import shutil
 import subprocess
 import sys
 
 import pandas as pd
 import psutil
 import pytest
-from small_studies import OSCILLATOR, driver, stored, stripes, until, write_study
+from small_studies import HAZARD, OSCILLATOR, driver, stored, stripes, until, write_study
 
+import sidesway
 from sidesway.engines import EngineFailure
 from sidesway.engines.opensees.process import EngineProcess
+from sidesway.shipped import shipped
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +34,34 @@ def command(*arguments, status=0):
     done = subprocess.run(line, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
     assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def assert_reported(out, engine):
+    runs = pd.read_csv(out / "runs.csv")
+    assert set(runs["engine"]) == {engine} and set(runs["outcome"]) == {"survived", "collapsed"}
+    summary = json.loads((out / "summary.json").read_bytes())
+    assert summary["risk"]["annual_rate"] > 0
+    assert "Annual rate" in (out / "report.html").read_text(encoding="utf-8")
+    return summary
+
+
+def test_a_tcl_study_runs_to_a_report(home):
+    shutil.copytree(shipped("models") / "scripts" / "tcl_frame", home / "modèle")
+    model = 'script = "modèle/frame.tcl"\nlength_unit = "in"\nfloors = [1, 11, 21]\n'
+    tables = '[analysis]\nmethod = "ida"\nstart = 2.0\ntolerance = 0.3\n' + HAZARD
+    command("run", write_study(home, tables, model, records=3), "--workers", 1)
+    assert_reported(home / "study-results", "opensees")
+    # As OpenSees' own Tcl interpreter has it.
+    period = sidesway.Results(home / "study-results").model["periods"][0]
+    assert period == pytest.approx(1.028419, rel=1e-5)
+
+
+def test_a_compiled_study_passes_its_audit_and_runs_to_a_report(home):
+    tables = '[analysis]\nmethod = "ida"\nstart = 2.0\n[solver]\nengine = "compiled"\n' + HAZARD
+    file = write_study(home, tables, 'file = "steel-frame-4.toml"\n')
+    command("run", file, "--workers", 1)
+    audit = assert_reported(home / "study-results", "compiled")["audit"]
+    assert audit["passed"] and audit["runs"] >= 8
 
 
 def test_a_table_that_is_open_holds_nothing_up(home):
@@ -55,7 +86,8 @@ def test_bad_input_leaves_no_folder(home):
 def test_a_killed_study_resumes_and_its_scratch_is_cleared(home):
     file, out = write_study(home, stripes(12), OSCILLATOR, points=1500), home / "out"
     with driver(file, out, "--workers", 1) as child:
-        until(lambda: stored(out), 300, 0.2)
+        until(lambda: stored(out) or child.poll() is not None, 900, 1.0)
+        assert child.poll() is None, child.stderr.read()
         processes = psutil.Process(child.pid).children(recursive=True)
     assert not psutil.wait_procs(processes, 60)[1]
     before = stored(out)

@@ -41,6 +41,9 @@ set_up() {
     echo 'import time; time.time = lambda fine=time.time: int(fine() * 64) / 64' \
         >"$packages/coarse_clock.pth"
 
+    # Wine 8 lacks this call too, and shutil does without it.
+    echo 'import _winapi; del _winapi.CopyFile2' >"$packages/plain_copy.pth"
+
     # Users work in a venv, whose python.exe only launches the real one.
     windows "$python/python.exe" -m venv --system-site-packages --without-pip "Z:$home/venv"
 }

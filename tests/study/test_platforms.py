@@ -149,3 +149,11 @@ def test_the_next_study_clears_a_killed_ones_scratch_and_no_other(tmp_path, temp
         study.calm("hang")
         run(study.file, study.out)
         assert set(folder.glob("sidesway-*")) == {ours.path, elsewhere.path}
+
+
+@linux
+def test_a_temporary_folder_that_opensees_cannot_name(tmp_path, temporary):
+    file = write_study(tmp_path, stripes(1), records=1)
+    plain = sidesway.check(file)["trial"]
+    temporary(os.fsdecode(b"Jos\xe9"))  # not UTF-8, which is to Linux what an accent is to Windows
+    assert sidesway.check(file)["trial"] == plain and plain["peak_drift"] > 0

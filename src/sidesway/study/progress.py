@@ -92,7 +92,8 @@ def status(folder: str | Path) -> dict[str, Any]:
 
     Returns:
         `state`, which is "running", "stopped" or "finished", and `runs`, the count of stored runs
-        in all and by outcome. An unfinished study also gives the `expected` number of runs.
+        in all and by outcome. An unfinished study also gives the `expected` number of runs, and
+        as `queue` the reason why its jobs wait, if they do.
     """
     folder = Path(folder)
     if not files(folder) and not (folder / ".lock").exists():
