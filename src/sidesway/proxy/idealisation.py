@@ -58,8 +58,17 @@ def idealise(
 ) -> Proxy:
     """Fit an oscillator to a pushover.
 
-    `deterioration` is γ, as in `Sdof`. `strength` multiplies the forces and displacements of the
-    fitted backbone, and so the collapse capacities; the period stays as it is.
+    Args:
+        pushover: The building's curve, floor masses and first mode.
+        damping: The oscillator's damping, as a fraction of critical.
+        hysteresis: Its cyclic rule.
+        deterioration: γ, as in `Sdof`: the reference energy over yield force times yield
+            displacement. By default there is no cyclic deterioration.
+        strength: A factor on the forces and displacements of the fitted backbone, and so on the
+            collapse capacities. The period stays as it is.
+
+    Returns:
+        The oscillator, the corners of its curve in the pushover's units, and how well it fits.
     """
     if not 0 < strength < math.inf:
         raise InputError(f"strength is {strength}. Give a factor above zero, such as 1.3.")

@@ -65,7 +65,16 @@ def simulate(
 ) -> Simulation:
     """Shake the oscillator in steps of `dt`, then let it go on for as long as it is falling.
 
-    It collapses when its drift reaches `drift_limit`, or without one by the energy rule.
+    Args:
+        sdof: The oscillator.
+        acceleration_g: The ground's acceleration at each step, in g. The first counts as zero.
+        dt: The time step, in s.
+        scale: A factor on the acceleration.
+        drift_limit: The drift ratio at which it collapses. Without one, the energy rule decides.
+        histories: Whether to keep the response at every step.
+
+    Returns:
+        The outcome, the peak and residual displacements in m, and any histories.
     """
     kernel = _kernel()
     if not math.isfinite(scale):
@@ -97,9 +106,18 @@ def capacities(
     tolerance: float = 0.01,
     threads: int | None = None,
 ) -> FloatArray:
-    """Each record's scale factor of first collapse, at most `tolerance` above a survival.
+    """Find the scale factor at which each record first collapses the oscillator.
 
-    It is inf where the oscillator never collapses, and NaN where a run could not be solved.
+    Args:
+        sdof: The oscillator.
+        records: The ground motions.
+        drift_limit: The drift ratio at which it collapses. Without one, the energy rule decides.
+        tolerance: How far a capacity may lie above a scale factor that survived, as a fraction.
+        threads: How many records are searched at once; by default one a core.
+
+    Returns:
+        A scale factor for each record: inf where the oscillator never collapses, and NaN where a
+        run could not be solved.
     """
     records = list(records)
     if not 1e-9 <= tolerance < 1:

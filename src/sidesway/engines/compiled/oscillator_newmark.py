@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
+from sidesway.engines.compiled.jit import entry
 from sidesway.engines.compiled.materials.catalogue import copy, step_piecewise
 from sidesway.engines.compiled.materials.state import Line, inner
 from sidesway.units import FloatArray, G
@@ -24,8 +25,6 @@ _STILL = 1e-6  # velocity and acceleration at rest, over their amplitudes at yie
 _NUDGE = 1e-10  # the step that asks a rule for its next line, over the yield displacement
 _ROUND_OFF = 1e-13
 _LINES = 100  # in one step, before it is given up
-
-entry = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 
 
 class RunConstants(NamedTuple):

@@ -18,18 +18,19 @@ from sidesway.engines.compiled.materials.state import (
     Branch,
     Line,
     branch,
+    indices,
     inner,
     lower,
     record,
 )
 
-_STRENGTH, _POST_CAPPING, _UNLOADING = range(3)  # the modes of deterioration
+_STRENGTH, _POST_CAPPING, _UNLOADING = indices(3)  # the modes of deterioration
 
 _SIDE = record(
     ("first_strength", "f8"),
     ("first_softening", "f8"),
     ("residual_ratio", "f8"),
-    ("ultimate", "f8"),
+    ("ultimate", "f8"),  # the last deformation before fracture
     ("rate", "f8"),  # D, the share of each deterioration that this side takes
     ("strength", "f8"),
     ("hardening", "f8"),  # a stiffness
@@ -40,7 +41,7 @@ _SIDE = record(
     ("peak_x", "f8"),
     ("turn_x", "f8"),  # the last turn at the peak
     ("knee_x", "f8"),  # where reloading is expected to leave the unloading line
-    ("level", "?"),
+    ("level", "?"),  # it has been following its residual strength
 )
 STATE = record(
     *COMMON,
@@ -87,7 +88,8 @@ def read(spring: Any, given: Sequence[Any]) -> None:
         softening = -stiffness * _in_series.py_func(-cap_y / (post_capping * k0), n)
         side["strength"] = side["first_strength"] = strength
         side["softening"] = side["first_softening"] = softening
-        side["residual_ratio"], side["ultimate"], side["rate"] = residual, ultimate, rate
+        side["residual_ratio"], side["rate"] = residual, rate
+        side["ultimate"] = math.nextafter(ultimate, 0.0)
         side["hardening"], side["intercept"] = hardening, cap_y + softening * cap_x
         side["cap_x"], side["cap_y"], side["peak_x"] = cap_x, cap_y, strength / stiffness
 
@@ -113,32 +115,35 @@ def step(spring: Any, strain: float) -> Branch:
     if sign < 0:
         ahead, behind = behind, ahead
     x, start, force = sign * strain, sign * spring.strain, sign * spring.stress
-    _stays_level(behind, -start)
+    _leave_level(behind, -start)
     if spring.sign == 0 and x <= ahead.peak_x:
         return branch(sign, (spring.stiffness * x, spring.stiffness, ahead.peak_x), -behind.peak_x)
     if sign == -spring.sign and not spring.lost:
         _turn(spring, ahead, behind, start, force, x)
-    elif spring.sign != 0:
+    elif spring.sign != 0 and not ahead.level:
         ahead.peak_x = max(ahead.peak_x, start)
     spring.sign = sign
+    _leave_level(ahead, x)
 
     elastic = force + spring.unloading * (x - start)
     bound = _backbone(spring, ahead, x)
     y, slope, end = lower(elastic, spring.unloading, bound, x)
-    if x >= ahead.ultimate and ahead.level and not spring.lost:
+    if x > ahead.ultimate and ahead.level and not spring.lost:
         spring.worn = True  # from its residual strength, it fractures only while it is beyond
         return branch(sign, (0.0, 0.0, math.inf), x)
-    spring.lost |= x >= ahead.ultimate
-    if ahead.cap_x < x <= ahead.peak_x and not _stays_level(ahead, x):
+    spring.lost |= x > ahead.ultimate
+    if ahead.cap_x < x <= ahead.peak_x and not ahead.level:
         # It fails if one step changes the sign of its force and ends on the falling line.
         falling = ahead.cap_y - ahead.softening * (x - ahead.cap_x)
         spring.lost |= falling < elastic and falling * force < 0
     if spring.lost:
         return 0.0, 0.0, -math.inf, math.inf
-    if _stays_level(behind, -x) and bound[0] < 0 and bound[1] > 0:  # slack
+    _leave_level(behind, -x)
+    if behind.level and bound[0] < 0 and bound[1] > 0:  # slack
         return branch(sign, (0.0, 0.0, x), x)
     on_slope = elastic >= bound[0] and (x <= ahead.cap_x or slope != 0)
-    ahead.level = _stays_level(ahead, x) or (x > ahead.cap_x and bound[1] == 0)
+    if x > ahead.cap_x and bound[1] == 0 and not ahead.level:
+        ahead.level, ahead.peak_x, end = True, max(ahead.peak_x, x), x  # the peak stays here
     if force < 0 < y and spring.due and behind.peak_x > behind.strength / spring.stiffness:
         spring.due = False
         if not spring.worn:
@@ -148,6 +153,7 @@ def step(spring: Any, strain: float) -> Branch:
             knee_y = force + spring.unloading * (ahead.knee_x - start)
             yielded = ahead.turn_x > min(ahead.strength / spring.stiffness, ahead.cap_x)
             sloping = ahead.turn_x <= ahead.cap_x or _backbone(spring, ahead, ahead.turn_x)[1] != 0
+            spring.work += 0.5 * max(y - knee_y, 0.0) * (x - start)  # as if it had not been cut
             on_slope, y, end = (yielded and sloping) or y > knee_y, min(y, knee_y), x
     spring.due |= on_slope
     if y < 0 < slope:
@@ -156,10 +162,9 @@ def step(spring: Any, strain: float) -> Branch:
 
 
 @inner
-def _stays_level(side: Any, x: float) -> bool:
-    """Whether it has reached its residual strength and has not come back from there."""
+def _leave_level(side: Any, x: float) -> None:
+    """Forget having reached the residual strength, once back below where that begins."""
     side.level &= side.intercept - side.softening * x <= side.residual_ratio * side.first_strength
-    return side.level
 
 
 @inner
@@ -167,6 +172,8 @@ def _backbone(spring: Any, side: Any, x: float) -> Line:
     if x <= side.cap_x:
         return side.cap_y + side.hardening * (x - side.cap_x), side.hardening, side.cap_x
     floor, end = side.residual_ratio * side.first_strength, math.inf
+    if side.level:
+        return floor, 0.0, end
     if side.cap_x <= side.strength / spring.stiffness:  # it caps before it yields
         floor = side.residual_ratio * side.cap_y
         if x <= side.peak_x:
@@ -209,7 +216,8 @@ def _beta(spring: Any, mode: int, energy: float, dissipated: float) -> float:
 def _turn(spring: Any, ahead: Any, behind: Any, start: float, force: float, x: float) -> None:
     """Soften the unloading, if it has come from the backbone."""
     if -start >= behind.peak_x:
-        behind.peak_x = behind.turn_x = -start
+        behind.turn_x = -start
+        behind.peak_x = behind.peak_x if behind.level else -start
     dissipated = spring.work - force * force / (2 * spring.unloading)
     reference = spring.reference[_UNLOADING]
     spring.lost = reference != 0 and dissipated >= reference

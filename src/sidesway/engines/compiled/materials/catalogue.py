@@ -1,8 +1,6 @@
 """Every rule: the OpenSees materials that it stands for, and one record type for all states."""
 
-import zlib
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -47,10 +45,7 @@ _WORDS = max(state.itemsize for state in STATES.values()) // 8
 
 def _union() -> np.dtype:
     """The states laid over one another, so that one array holds parts of any rule."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     views = {**STATES, "common": record(*COMMON), "words": np.dtype(("i8", _WORDS))}
-    # Numba's cache watches only the caller's file, but also the types of its arguments.
-    views[f"source_{zlib.crc32(sources)}"] = np.dtype("i8")
     return np.dtype(
         {"names": list(views), "formats": list(views.values()), "offsets": [0] * len(views)},
         align=True,
@@ -63,7 +58,7 @@ PART = _union()
 @inner
 def copy(source: Any, target: Any) -> None:
     """Numba's own assignment of a record moves it byte by byte."""
-    for i in range(_WORDS):
+    for i in range(source.common.words):
         target.words[i] = source.words[i]
 
 

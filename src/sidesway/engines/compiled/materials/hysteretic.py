@@ -20,6 +20,7 @@ from sidesway.engines.compiled.materials.state import (
 )
 
 _FARTHEST = 1e16  # damage compounds at each reversal, and would overflow
+_JUST_SHORT = 1 - 1e-15  # of the peak, which is on the backbone even if reloading passes below it
 
 _SIDE = record(
     ("x", "f8", 3),
@@ -109,7 +110,7 @@ def step(spring: Any, strain: float) -> Branch:
         bound = _reloading(spring, ahead, behind, x, reloading)
         y, slope, end = lower(force + reloading * (x - start), reloading, bound, x)
     # Damage lowers the stiffness too, but only from the next step.
-    end = x if damage != 0 and spring.beta != 0 else min(end, ahead.peak_x)
+    end = x if damage != 0 and spring.beta != 0 else min(end, _JUST_SHORT * ahead.peak_x)
     return branch(sign, (y, slope, end), x)
 
 

@@ -18,19 +18,20 @@ from sidesway.engines.compiled.materials.state import (
     Branch,
     Line,
     branch,
+    indices,
     inner,
     lower,
     record,
 )
 
 _BILINEAR, _PEAK_ORIENTED, _PINCHING = range(3)
-_STRENGTH, _POST_CAPPING, _RELOADING, _UNLOADING = range(4)  # the modes of deterioration
+_STRENGTH, _POST_CAPPING, _RELOADING, _UNLOADING = indices(4)  # the modes of deterioration
 
 _SIDE = record(
     ("first_strength", "f8"),
     ("first_softening", "f8"),
     ("residual", "f8"),  # a force
-    ("ultimate", "f8"),
+    ("ultimate", "f8"),  # the last deformation before fracture
     ("rate", "f8"),  # D, the share of each deterioration that this side takes
     ("strength", "f8"),
     ("hardening", "f8"),  # a stiffness
@@ -109,7 +110,8 @@ def _read_side(side: Any, stiffness: float, *values: float) -> None:
     side["peak_x"] = side["turn_x"] = strength / stiffness
     side["hardening"] = (cap_y - strength) / plastic
     side["cap_x"], side["cap_y"] = strength / stiffness + plastic, cap_y
-    side["residual"], side["ultimate"], side["rate"] = residual_ratio * strength, ultimate, rate
+    side["residual"], side["rate"] = residual_ratio * strength, rate
+    side["ultimate"] = math.nextafter(ultimate, 0.0)
 
 
 @inner
@@ -129,7 +131,7 @@ def step(spring: Any, strain: float) -> Branch:
     if spring.loading and motion != spring.sign:
         _turn(spring, ahead, behind)
     elastic = spring.stress + spring.unloading * (strain - spring.strain)
-    fractured = motion * strain >= (ahead.ultimate if motion == spring.sign else behind.ultimate)
+    fractured = motion * strain > (ahead.ultimate if motion == spring.sign else behind.ultimate)
     if motion != spring.sign and (motion * elastic >= 0 or fractured):
         spring.sign, ahead, behind = motion, behind, ahead
         _begin_excursion(spring, ahead, behind)

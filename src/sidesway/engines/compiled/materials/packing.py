@@ -59,6 +59,6 @@ def _state(name: str, given: Sequence[Any], material: Wrapped) -> bytes:
     part = np.zeros(1, PART)
     state = part[list(STATES)[rule]][0]
     read(state, given)
-    state["rule"], state["tangent"] = rule, state["stiffness"]
+    state["rule"], state["words"], state["tangent"] = rule, state.itemsize // 8, state["stiffness"]
     _, state["factor"], state["lowest"], state["highest"] = material
     return part.tobytes()

@@ -13,11 +13,13 @@ from sidesway.engines.compiled.materials.state import (
     Branch,
     Line,
     branch,
+    indices,
     inner,
     record,
 )
 
 _STIFFNESS, _RELOADING, _STRENGTH = range(3)  # the damage indices δk, δd and δf
+_TURN, _UNLOADED, _RELOADED, _TARGET = indices(4)  # the points of a reloading path
 _BY_CYCLES = {"energy": False, "damageenergy": False, "cycle": True, "damagecycle": True}
 
 _SIDE = record(
@@ -43,7 +45,7 @@ STATE = record(
     ("cycles", "f8"),
     ("counted_to", "f8"),  # the strain
     ("sign", "f8"),  # of the last motion; 0 until it leaves the origin
-    ("x", "f8", 4),  # the path: the turn, the end of unloading, the start of reloading, the target
+    ("x", "f8", 4),  # the reloading path
     ("y", "f8", 4),
     ("on_backbone", "?"),
     ("by_cycles", "?"),
@@ -182,7 +184,7 @@ def _lay_path(spring: Any, ahead: Any, behind: Any) -> None:
     if pinched and rising:
         return
     lowest = 0 if spring.sign > 0 else 3
-    if pinched and 1e-8 < _slope(spring, 0, 3) < y[lowest] / x[lowest]:
+    if pinched and 1e-8 < _slope(spring, _TURN, _TARGET) < y[lowest] / x[lowest]:
         x[1] = y[1] = x[2] = y[2] = 0.0
     else:
         x[1], y[1], x[2], y[2] = x[0], y[0], x[0], y[0]
@@ -198,21 +200,22 @@ def _pinch(spring: Any, ahead: Any, behind: Any) -> bool:
     if ahead.reload_y - ahead.unload_y <= 1e-8 and (ahead.unload_y != 0 or spring.sign < 0):
         y[2] = (1 + 1e-6) * max(ahead.unload_y * (y[3] if past_third else third), fourth)
     x[1], x[2] = x[0] + (y[1] - y[0]) / behind.stiffness, ahead.reload_x * x[3]
-    if _slope(spring, 2, 3) > ahead.stiffness:
+    if _slope(spring, _RELOADED, _TARGET) > ahead.stiffness:
         x[2] = x[3] - (y[3] - y[2]) / ahead.stiffness
 
-    middle = _slope(spring, 1, 2)
+    middle = _slope(spring, _UNLOADED, _RELOADED)
     if x[2] < x[0] or (x[1] >= x[0] and middle > max(ahead.stiffness, behind.stiffness)):
         return False
     disordered = x[2] < x[1] or middle < 0
     if x[1] < x[0] or (disordered and x[1] > 0):
-        _between(spring, 1, 0, 2, 0.5)
+        _between(spring, _UNLOADED, _TURN, _RELOADED, 0.5)
     elif disordered and x[2] < 0:
-        _between(spring, 2, 1, 3, 0.5)
+        _between(spring, _RELOADED, _UNLOADED, _TARGET, 0.5)
     elif disordered:  # slide both along their lines, to 1% either side of their mean force
         mean = (y[1] + y[2]) / 2
-        _between(spring, 1, 0, 1, (mean - abs(mean) / 100 - y[0]) / (y[1] - y[0]))
-        _between(spring, 2, 3, 2, (mean + abs(mean) / 100 - y[3]) / (y[2] - y[3]))
+        below, above = mean - abs(mean) / 100, mean + abs(mean) / 100
+        _between(spring, _UNLOADED, _TURN, _UNLOADED, (below - y[0]) / (y[1] - y[0]))
+        _between(spring, _RELOADED, _TARGET, _RELOADED, (above - y[3]) / (y[2] - y[3]))
     return True
 
 

@@ -21,6 +21,7 @@ Line = tuple[float, float, float]  # y at the x in question, the slope, and the 
 
 COMMON = [
     ("rule", "i8"),
+    ("words", "i8"),  # the state's size
     ("stiffness", "f8"),  # initial
     ("strain", "f8"),  # strain, stress and work stay as committed while `step` runs
     ("stress", "f8"),
@@ -34,7 +35,13 @@ COMMON = [
 
 # Without reference counts or wrappers for Python, it runs faster and compiles faster.
 _BARE: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-inner = njit(error_model="numpy", **_BARE)
+# It would inherit fastmath from its caller, and then round differently from OpenSees.
+inner = njit(error_model="numpy", fastmath=False, **_BARE)
+
+
+def indices(count: int) -> tuple[Any, ...]:
+    """As `range`. Numba compiles a function anew for each plain constant that it is given."""
+    return tuple(np.arange(count))
 
 
 def record(*fields: Any) -> np.dtype:

@@ -60,6 +60,8 @@ def step(spring: Any, strain: float) -> Branch:
 
     travel = strain + spring.prestrain - spring.turn_strain
     bend = 1 + abs(travel / spring.reach) ** spring.r
-    elastic_share = (1 - b) * (bend ** (-1 / spring.r) if bend > 1 else 1.0)
+    # Near the turn, the series is as exact as the power and much quicker.
+    root = bend ** (-1 / spring.r) if bend > 1 + 1e-7 else 1 - (bend - 1) / spring.r
+    elastic_share = (1 - b) * root
     stress = spring.turn_stress + spring.stiffness * travel * (b + elastic_share)
     return stress, spring.stiffness * (b + elastic_share / bend), strain, strain
