@@ -93,7 +93,6 @@ def _replayed(
     own = inputs["variants"][first["variant"] - 1] if inputs["variants"] else None
     settings = replace(
         Settings.restored(inputs["settings"], own),
-        engine=first["engine"],
         histories=ANIMATED_HISTORIES if animated else (*USUAL_HISTORIES, "hinges"),
         history_step=None,
     )
