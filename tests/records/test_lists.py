@@ -54,6 +54,10 @@ TABLES = [
     "file,dt (ms)\nalpha,10\nbravo,20\ncharlie,5\ndelta,5",
     "file,sampling rate\nalpha,100\nbravo,50\ncharlie,200\ndelta,200",
     "x,y,dt\nalpha,,0.01\nbravo,,0.02\ncharlie,delta,0.005",
+    rows("{name},{dt}", "registro,paso\n"),
+    rows("{name}.txt: {dt}"),
+    rows("{name}  203  {dt}", "File name  Points  Time step\n"),
+    ",".join(STEPS) + "\n0.01,0.02,0.005,0.005\n",
     json.dumps(STEPS, indent=1),
     json.dumps([{"file": name, "dt": dt} for name, dt in STEPS.items()]),
 ]
@@ -71,6 +75,7 @@ def test_one_table(folder, text, encoding):
     "files",
     [
         {"names.txt": NAMES, "dts.txt": DTS},
+        {"names.txt": NAMES, "info.txt": DTS.replace("\n", " 203\n")},
         {"a.txt": "Name\n" + NAMES.replace(".txt", ""), "b.txt": "dt\n" + DTS},
         {"GMR_names.txt": NAMES, "GMR_dts.txt": DTS.replace("\n", " "), "GMR_durs.txt": "1\n" * 4},
         {"../Info/GMFileNames.txt": NAMES, "../Info/GMTimeSteps.txt": DTS}
@@ -149,7 +154,7 @@ def test_a_faulty_list_is_named_but_does_not_stop_a_folder(folder, files, messag
 
 def test_a_list_of_something_else_is_skipped(folder):
     write(folder, "index.txt", "101 0.01\n102 0.01\n201 0.02\n")
-    with pytest.warns(SideswayWarning, match="Skipped 1"):
+    with pytest.warns(SideswayWarning, match="index.txt has no negative numbers"):
         assert len(steps(folder, dt=0.01)) == 4
 
 
@@ -160,6 +165,28 @@ def test_counts_and_names_are_checked(folder):
     write(folder, "list.csv", rows("{name},{dt},20{n}", "file,dt,npts\n"))
     with pytest.warns(SideswayWarning, match="203 points, but its list gives 201"):
         steps(table)
+
+
+def test_a_list_without_its_files_is_named(tmp_path):
+    with pytest.raises(InputError, match=r'lists files such as "alpha.txt", but none'):
+        steps(write(tmp_path, "list.txt", TABLES[0]))
+
+
+def test_a_file_that_states_its_step_needs_no_list(folder):
+    write(folder, "list.csv", "file,dt\nkobe.AT2,fast\nalpha.txt,0.01\n")
+    assert steps(write(folder, "kobe.AT2", made.peer())) == {"kobe": 0.01}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "record,level,scale,peak drift\nalpha,0.5,2,0.02\nbravo,0.5,3,0.01\n",
+        "alpha 0.0123\nbravo 0.0311\n",
+    ],
+)
+def test_results_are_not_taken_for_a_list(folder, text):
+    write(folder, "results.txt", text)
+    assert {(r.dt, len(r.stripes)) for r in read(folder, 0.004, "g")} == {(0.004, 0)}
 
 
 def test_a_list_does_not_speak_for_another_folder(folder):

@@ -6,7 +6,9 @@ from typing import Literal
 Orientation = Literal["horizontal", "vertical", "unknown"]
 
 _CHANNEL = r"[hbes][nlgh]"  # a SEED code without its direction, as in HNZ
-_VERTICAL = rf"up|dwn|down|dn|u[-_]?d[12]?|up-?down|[uvz]|ver|vrt|vert|vertical[ei]?|{_CHANNEL}z"
+_VERTICAL = (
+    rf"up[12]?|dwn|down|dn|u[-_]?d[12]?|up-?down|[uvz]|ver|vrt|vert|vertical[ei]?|{_CHANNEL}z"
+)
 _HORIZONTAL = (
     r"[nsewxylth]|n-?s[12]?|e-?w[12]?|h[12]|fn|fp|ln|tr|long|tran|trans|north|south|east|west"
     rf"|hor|horizontal|longitudinal|transverse|{_CHANNEL}[en123]|[ns]\d\d?[ew]"
@@ -51,7 +53,9 @@ def from_name(name: str) -> tuple[str, str]:
     match = _ENDING.fullmatch(bare) or _PEER_ENDING.fullmatch(bare)
     recording, direction = (match[1].rstrip("-_. "), match[2]) if match else (name, "")
     if numbered := _SEQUENCE_NUMBER.fullmatch(bare):
-        return numbered[1], (numbered[2] or "").rstrip("0123456789") or direction
+        inner = re.search(r"(?:-|(?<=\d))(UP|DWN|UD|V)[-_]", bare.split("_", 2)[-1])
+        direction = (numbered[2] or "").rstrip("0123456789") or direction
+        return numbered[1], direction or (inner[1] if inner else "")
     if first := re.fullmatch(r"(V|(?i:vert|vertical))[-_. ]+(.+)", bare):
         return first[2], first[1]
     return (recording, direction) if direction else _within(bare, name)

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -95,7 +96,8 @@ def _stated(sheet: Sheet, what: str) -> Ordinate:
 
 
 def _setting(sheet: Sheet, key: str, pattern: str) -> str:
-    match = re.search(rf"\b{key}\s*=\s*['\"]*({pattern})", " ".join(sheet.preamble), re.IGNORECASE)
+    titles = normalize("NFKC", " ".join(sheet.preamble))
+    match = re.search(rf"\b{key}\s*=\s*['\"]*({pattern})", titles, re.IGNORECASE)
     return match[1] if match else ""
 
 

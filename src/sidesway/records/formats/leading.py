@@ -10,6 +10,9 @@ from sidesway.units import FloatArray
 
 _MOST = 6  # numbers in such a header
 _FEWEST_POINTS = 10
+_LABELLED = re.compile(r"\s*(\d+(?:[.,]\d+)?)[\s,;]+[^\d\s,;.+-]")
+
+Row = tuple[int, list[float]]  # a line's index and its numbers
 
 
 class Leading(NamedTuple):
@@ -47,6 +50,8 @@ def without_header_lines(text: str) -> tuple[str, Leading]:
     size = max((k + 1 for k in range(_MOST) if len(rows[k][1]) != width), default=0)
     if not size and width > 1 and _is_count_and_step(rows[0][1], [row for _, row in rows[1:]]):
         size = 1
+    if width == 1:
+        rows, size = _with_labelled(lines, rows, size)
     numbers = [number for _, row in rows[:size] for number in row]
     header_like = any(is_time_step(n) or (n >= 1 and n % 1 == 0) for n in numbers)
     if not header_like or len(numbers) > 2 * _MOST or min(numbers) < 0:
@@ -57,6 +62,19 @@ def without_header_lines(text: str) -> tuple[str, Leading]:
     above = lines[: max(blanked) + 1]
     kept = "\n".join("" if i in blanked else line for i, line in enumerate(above))
     return kept + text[len("\n".join(above)) :], Leading(tuple(numbers))
+
+
+def _with_labelled(lines: list[str], rows: list[Row], size: int) -> tuple[list[Row], int]:
+    """Above one column, a header's numbers may have words after them or on lines between."""
+    worded = [i for i in range(rows[_MOST][0]) if re.search(r"[^\W\deEdD]", lines[i])]
+    matches = ((i, _LABELLED.match(lines[i])) for i in worded)
+    labelled = [(i, [float(match[1].replace(",", "."))]) for i, match in matches if match]
+    end = max(worded, default=-1)
+    among = [row for row in rows if row[0] < end] + labelled
+    if not among or not all(is_time_step(n) or (n > 0 and n % 1 == 0) for _, r in among for n in r):
+        return rows, size
+    merged = sorted([*rows, *labelled])
+    return merged, max(size + len(labelled), len(among))
 
 
 def above_samples(values: FloatArray) -> Leading:
@@ -71,13 +89,18 @@ def above_samples(values: FloatArray) -> Leading:
     usual = np.median([_decimals(value) for value in spread if value] or [0])
     for size in range(1, _MOST + 1):
         header = Leading(tuple(values[:size].tolist()))
-        whole = len(values) - size in header.numbers and min(header.numbers) >= 0
-        if whole and (usual > 0 or max(header.numbers) > 5 * np.abs(values[size:][:10]).max()):
+        whole = len(values) - size in header.numbers and min(header.numbers) >= -1
+        if whole and (usual > 0 or size == 1 or header.step):
             return header
     for size in range(_MOST, 0, -1):
         numbers, following = values[:size].tolist(), np.abs(values[size:][:10]).max()
         last, rounder = numbers[-1], usual - max(map(_decimals, numbers))
         large = max(numbers) >= 1 and max(numbers) > 2 * np.abs(spread).max()
+        flags = size > 1 and all(number % 1 == 0 for number in numbers[:-1])
+        if flags and is_time_step(last) and usual > 0:
+            ramp = abs(values[size] - 2 * last) < last / 2
+            if all(numbers[:-1]) or (rounder >= 2 and size == 2 and not ramp):
+                return Leading(tuple(numbers))
         if last <= 0 or min(numbers) < 0 or rounder < (0 if large and usual else 2):
             continue
         stepped = is_time_step(last) and (numbers[0] >= 1 or (size == 1 and rounder >= 3))
@@ -101,7 +124,10 @@ def _numbers(line: str) -> list[float]:
 def _is_count_and_step(row: list[float], below: list[list[float]]) -> bool:
     counts = [i for i, number in enumerate(row) if number >= _FEWEST_POINTS and number % 1 == 0]
     apart = any(row[i] > 5 * max(abs(other[i]) for other in below) for i in counts)
-    return apart and any(map(is_time_step, row))
+    times = [other[0] for other in below]
+    steps = np.diff(times)
+    untimely = row[0] > times[0] and steps[0] > 0 and np.allclose(steps, steps[0])
+    return bool(apart or untimely) and any(map(is_time_step, row))
 
 
 def _is_timed(first: list[float]) -> bool:

@@ -20,6 +20,7 @@ from sidesway.units import FloatArray
 
 _TIME = re.compile(r"(time|t|secs?|seconds|zeit|tiempo|tempo|temps)(?![a-z\d])", re.IGNORECASE)
 _OTHER = re.compile(r"(?<![a-z])(vel(?:oc\w*)?|disp(?:l\w*)?|dis|period|freq\w*)(?![a-z])", re.I)
+_OF_A_CATALOGUE = re.compile(r"(?i)(rsn|latitude|lon|mw|mag(nitude)?|vs30|r_?rup|r_?jb)( ?\(.*)?")
 _LENGTH = re.compile(r"[(\[](mm|cm|m|in|ft)[)\]]")
 _STEP = (
     r"(?:\bdt|\bdelta[ _]?t|Δt|\btime[ _]?(?:step|interval|increment)"
@@ -82,9 +83,25 @@ def _channels(grid: Grid, leading: Leading) -> list[Channel]:
     if grid.width == 1 and (more := above_samples(channels[0].values)).numbers:
         leading = Leading(leading.numbers + more.numbers)
         channels = [replace(channels[0], values=channels[0].values[len(more.numbers) :])]
+    if len(channels) == 1 and not clocks:
+        channels = [_without_times_or_count(channels[0])]
     if len(channels) == 1 and not channels[0].component:
         channels = [replace(channels[0], component=from_title(notes))]
     return _under(leading, channels, sheet.source) if leading.numbers else channels
+
+
+def _without_times_or_count(channel: Channel) -> Channel:
+    """A run of numbers may be times and values by turns, or end in its own count."""
+    values = channel.values
+    if len(values) > 20 and values[-1] == len(values) - 1:
+        return replace(channel, values=values[:-1])
+    start = np.diff(values[:40:2])
+    if len(values) % 2 or len(start) < 19 or not (start > 0).all():
+        return channel
+    steps = np.diff(values[::2])
+    if not np.allclose(steps, steps.mean(), rtol=0.25, atol=0):
+        return channel
+    return replace(channel, values=values[1::2], dt=float(f"{steps.mean():.9g}"))
 
 
 def _under(leading: Leading, channels: list[Channel], source: str) -> list[Channel]:
@@ -108,6 +125,8 @@ def _under(leading: Leading, channels: list[Channel], source: str) -> list[Chann
 def _refuse_other_quantities(sheet: Sheet, notes: str, names: list[str]) -> None:
     if _quantity(names[0]) == "a spectrum" or re.match(r"(?i)p?sa\b", names[-1]):
         raise not_acceleration(sheet.source, "a spectrum")
+    if any(_OF_A_CATALOGUE.fullmatch(name) for name in names):
+        raise not_acceleration(sheet.source, "facts about records")
     everything = f"{notes}\n{' '.join(names)}"
     if not re.search(r"(?i)acc", everything) and not stated_units(everything):
         title = text_after(r"(?<!wave )\b(velocity|displacement)\b", notes)

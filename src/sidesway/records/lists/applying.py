@@ -16,7 +16,9 @@ from sidesway.records.naming import stem
 
 def listed(channel: Channel, entries: list[Entry], path: PurePosixPath) -> Channel:
     """The channel with the step, units, pair, direction and properties of its entries."""
-    dt, units, points = (_one(entries, key, path) for key in ("dt", "units", "points"))
+    dt, units = _one(entries, "dt", channel.dt, path), _one(entries, "units", channel.units, path)
+    counts = [entry.points for entry in entries if entry.points]
+    points = min(counts, key=lambda count: abs(count - len(channel.values)), default=None)
     source = entries[0].source
     if dt and channel.dt and not math.isclose(dt, channel.dt, rel_tol=1e-3):
         _warn(f"{path} states a time step of {channel.dt:g} s, used instead of {source}'s {dt:g}.")
@@ -72,9 +74,12 @@ def stripes_of(entries: list[Entry]) -> dict[float | str, float | None]:
     return stripes
 
 
-def _one(entries: list[Entry], key: str, path: PurePosixPath) -> Any:
+def _one(entries: list[Entry], key: str, own: Any, path: PurePosixPath) -> Any:
+    """What the entries agree on. They need not, if the file states its `own`."""
     stated = {getattr(entry, key): entry for entry in entries if getattr(entry, key)}
-    if len(stated) > 1 and key != "points":
+    if len(stated) > 1 and own:
+        return None
+    if len(set(map(unit_factor, stated)) if key == "units" else stated) > 1:
         (one, first), (other, second) = list(stated.items())[:2]
         raise InputError(
             f"{path} has {key} = {one} in {first.place}, and {other} in {second.place}. "

@@ -23,6 +23,7 @@ MOST_BYTES = 5_000_000
 _MOST_ROWS = 50_000
 _FILE_NAME = re.compile(r"[^,;\t|\"]*\w\.(?![eE]\d)[A-Za-z][A-Za-z\d]{0,4}")
 _SAMPLE = re.compile(r"(?<![\w.)\]-])[-−][\d.]")  # a negative number
+_TWO_WORDS = re.compile(r"(?i)\b(file|record|time|scale|sampling)\0(?=name|step|factor|rate)")
 _UNIT = re.compile(r"[(\[].*[)\]]|-|s|sec|ms|g|")
 
 
@@ -33,13 +34,14 @@ class Column:
     cells: list[str]
     lines: list[int]
     of_files: bool = False
+    alone: bool = True  # in its file, whose name may then say what it holds
 
     def place(self, row: int) -> str:
         return f"{self.source}, line {self.lines[row]}"
 
 
 def list_columns(data: bytes, source: PurePosixPath, files: FileIndex) -> list[Column]:
-    """The columns of a table that names files, or the one of a bare list of numbers; or none."""
+    """The columns of a table that names files, or of bare lists of numbers; or none."""
     if len(data) > MOST_BYTES:
         return []
 
@@ -86,7 +88,7 @@ def _split(lines: list[str], exists: Callable[[str], bool]) -> list[Row]:
         names = sum(2 * exists(cell) + _is_file_name(cell) for cell in cells if not is_number(cell))
         return names, sum(len(cell) for cell in cells if is_number(cell))
 
-    best = max(("\t", ";", ",", "|", " ", "  "), key=score)
+    best = max(("\t", ";", ",", "|", " ", "  ", ":"), key=score)
     return [_cells(line, best) for line in lines]
 
 
@@ -113,6 +115,13 @@ def _of_files(
     filled = [(n, row) for n, row in enumerate(rows, 1) if any(row) and not _is_comment(row)]
     if len(filled) == 1 and sum(map(exists, filled[0][1])) == len(filled[0][1]) > 3:
         filled = [(filled[0][0], [cell]) for cell in filled[0][1]]  # names along one line
+    if (
+        1 < len(filled) < 5
+        and all(map(exists, filled[0][1]))
+        and not any(map(exists, filled[1][1]))
+    ):
+        across = zip(*(row for _, row in filled), strict=False)  # a column for each record
+        filled = [(filled[0][0], list(row)) for row in across] if filled[0][1][1:] else filled
     hits = [[i for i, cell in enumerate(row) if exists(cell)] for _, row in filled]
     counts = Counter(i for hit in hits for i in hit)
     worded = {
@@ -168,7 +177,8 @@ def _header(above: list[Row], first: Row) -> Row:
             units = row
             continue
         if len(row) > len(first):  # white space parts "dt (s)"
-            row = re.sub(r"\0(?=[(\[])", " ", "\0".join(row)).split("\0")
+            joined = re.sub(r"\0(?=[(\[])", " ", "\0".join(row))
+            row = _TWO_WORDS.sub(r"\1 ", joined).split("\0")
         used = max(i for i, cell in enumerate(first) if cell) + 1
         if len(row) >= used and not any(map(is_number, row)) and sum(map(bool, row)) > (used > 2):
             units += [""] * (len(row) - len(units))
@@ -179,15 +189,22 @@ def _header(above: list[Row], first: Row) -> Row:
 
 def _of_numbers(rows: list[Row], source: PurePosixPath) -> list[Column]:
     filled = [(n, [c for c in row if c]) for n, row in enumerate(rows, 1) if not _is_comment(row)]
-    filled, title = [(n, row) for n, row in filled if row], ""
+    filled = [(n, row) for n, row in filled if row]
+    header: Row = []
     while filled and not any(map(is_number, filled[0][1])):
-        title = " ".join(filled.pop(0)[1])
+        header = filled.pop(0)[1]
     if len(filled) == 1:  # numbers along one line
         filled = [(filled[0][0], [cell]) for cell in filled[0][1]]
-    cells = [row[0] for _, row in filled if len(row) == 1 and is_number(row[0])]
-    if not cells or len(cells) < len(filled) or any(cell.startswith("-") for cell in cells):
+    widths = {len(row) for _, row in filled}
+    cells = [cell for _, row in filled for cell in row]
+    if len(widths) != 1 or not all(is_number(c) and not c.startswith("-") for c in cells):
         return []
-    return [Column(source, title, cells, [n for n, _ in filled])]
+    width, lines = widths.pop(), [n for n, _ in filled]
+    titles = header if len(header) == width else [" ".join(header) * (width == 1)] * width
+    return [
+        Column(source, titles[i], [row[i] for _, row in filled], lines, alone=width == 1)
+        for i in range(width if width <= 6 else 0)
+    ]
 
 
 def _json_rows(text: str) -> list[Row]:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -20,7 +20,7 @@ from sidesway.records.lists import parallel
 from sidesway.records.lists.cells import MOST_BYTES, Column, list_columns, may_name_files
 from sidesway.records.lists.entry import Entry, FileIndex, is_list_folder
 from sidesway.records.lists.peer_search import search_results
-from sidesway.records.lists.roles import RecordList, record_list
+from sidesway.records.lists.roles import RecordList, are_results, record_list
 
 _LIST_NAME = re.compile(
     r"(?i).*(name|list|info|dts?(?![a-z])|step|points|npts|index|meta|table|manifest|catalog|set"
@@ -28,6 +28,8 @@ _LIST_NAME = re.compile(
 )
 TABLE_REMEDY = "put a table with the columns file and dt beside them."
 _NEGATIVE = re.compile(r"(?<![A-Za-z_])[-−–][.,]?\d")
+_RECORD_FILE = re.compile(r"(?i)[\w.-]{1,200}\.(txt|at2|dat|th|acc|csv|asc|g3)\b")
+_SMALL = 20_000  # bytes, of a list whose name does not say that it is one
 _MOST_NEIGHBOURS = 30
 _FEW = 1000  # numbers: a longer column is no list of time steps unless its name says so
 
@@ -66,11 +68,12 @@ def named_table(content: Content) -> list[tuple[Path, Entry]]:
     if not (listed := search_results(content.data, content.path, files)):
         columns = list_columns(content.data, content.path, files)
         if not any(column.of_files for column in columns):
+            _refuse_a_list_without_files(content)
             return []
         if len(columns) == 1:
-            others = [other for other in _neighbours([home]) if other.path != content.path]
+            others = [other for other in _neighbours([home], [home]) if other.path != content.path]
             bare = [list_columns(other.data, other.path, files) for other in others]
-            numbers = [c[0] for c in bare if len(c) == 1 and not c[0].of_files]
+            numbers = [c for each in bare if not any(c.of_files for c in each) for c in each]
             names = [c[0] for c in bare if len(c) == 1 and c[0].of_files]
             tables = parallel.joined([*columns, *names], numbers)
             columns = next(t for t in tables if content.path in [c.source for c in t])
@@ -90,7 +93,10 @@ def gather(contents: list[Content]) -> Listing:
     """The lists among these files, and those that lie beside them."""
     known = {content.path for content in contents}
     folders = {Path(c.path).parent for c in contents}
-    outside = [content for content in _neighbours(folders) if content.path not in known]
+    of_sets = {Path(c.path).parent for c in contents if not c.named}
+    outside = [content for content in _neighbours(folders, of_sets) if content.path not in known]
+    if outside and all(map(_states_its_step, contents)):  # then only PEER's list adds anything
+        outside = [content for content in outside if "search" in content.path.name.lower()]
     # A list's other files may be there though they were not asked for.
     unasked: list[PurePosixPath] = []
     for near in folders | {Path(content.path).parent for content in outside} if outside else ():
@@ -104,10 +110,16 @@ def gather(contents: list[Content]) -> Listing:
             listing.add(listed)
         if listed or content.path.name.lower().startswith("_searchresults"):
             listing.lists.add(content.path)
-        elif len(columns := list_columns(content.data, content.path, files)) > 1:
+            continue
+        columns = list_columns(content.data, content.path, files)
+        if not any(column.of_files for column in columns):
+            numbers[content.path.parent] += filter(_may_be_a_list, columns)
+        elif are_results(columns):
+            listing.lists.add(content.path)
+        elif len(columns) == 1:
+            names[content.path.parent] += columns
+        else:
             _add(listing, files, columns)
-        elif columns and (columns[0].of_files or _may_be_a_list(columns[0])):
-            (names if columns[0].of_files else numbers)[content.path.parent].append(columns[0])
     for folder in sorted({*names, *numbers}):
         _join(listing, files, folder, names[folder], numbers[folder])
     # A list above these files may be about others.
@@ -196,19 +208,34 @@ def _tell(columns: list[Column], listed: RecordList, named: bool) -> None:
         others = "".join(f", {source.name}" for source in sources[1:])
         said.append(f"Time steps are from {sources[0]}{others}.")
     if listed.reading:
-        said.append(
-            f"{sources[0].name} has unnamed columns, read by their values: {listed.reading}."
-        )
+        said.append(f"{sources[0].name} has columns with no usual name. Read: {listed.reading}.")
     if said:
         warnings.warn(" ".join(said), Notice, stacklevel=2)
+
+
+def _states_its_step(content: Content) -> bool:
+    return formats.is_agency_format(content.data[:6000].decode("latin-1"))
+
+
+def _refuse_a_list_without_files(content: Content) -> None:
+    lines = [line for line in content.data.decode("latin-1").splitlines()[:100] if line.strip()]
+    names = [match[0] for line in lines if (match := _RECORD_FILE.search(line))]
+    if names and 2 * len(names) >= len(lines):
+        raise InputError(
+            f'{content.path} lists files such as "{names[0]}", but none is in or below its '
+            "folder. Put it beside them, or give their paths from its folder."
+        )
 
 
 def _may_be_a_list(column: Column) -> bool:
     return len(column.cells) < _FEW or bool(parallel.kind(column))
 
 
-def _neighbours(folders: Iterable[Path]) -> list[Content]:
-    """Small files with the name of a list: in these folders, above them, or in one for lists."""
+def _neighbours(folders: Collection[Path], any_name: Collection[Path]) -> list[Content]:
+    """Files that may be lists: in these folders, above them, or in a folder for lists.
+
+    They are known by their names, except in the folders `any_name`.
+    """
     places: set[Path] = set()
     for folder in (folder for folder in folders if folder.is_dir()):
         above = folder.parent if folder.name not in ("", "..") else folder / ".."
@@ -218,8 +245,15 @@ def _neighbours(folders: Iterable[Path]) -> list[Content]:
     contents = []
     for place in sorted(places):
         with suppress(OSError):
-            paths = sorted(path for path in place.iterdir() if _LIST_NAME.fullmatch(path.name))
-            small = [p for p in paths if p.is_file() and p.stat().st_size <= MOST_BYTES]
-            for path in sorted(small, key=lambda path: path.stat().st_size)[:_MOST_NEIGHBOURS]:
+            ranked = []
+            for path in place.iterdir():
+                likely = bool(_LIST_NAME.fullmatch(path.name))
+                beside = place in any_name and path.suffix.lower() in (".txt", ".csv", ".json")
+                if (likely or beside) and not path.name.startswith(".") and path.is_file():
+                    size = path.stat().st_size
+                    ranked += [(not likely, size, path)] * (
+                        size <= (MOST_BYTES if likely else _SMALL)
+                    )
+            for *_, path in sorted(ranked)[:_MOST_NEIGHBOURS]:
                 contents.append(Content(place_of(path), path.read_bytes(), False))
     return contents

@@ -24,7 +24,7 @@ _ALREADY_SCALED = re.compile(r"(?i)(?<!un)scaled|_sf[_\d]")
 
 def kind(column: Column) -> str:
     """What a bare list holds, by its heading or its file's name; "" if neither says."""
-    name = stem(column.source).lower()
+    name = stem(column.source).lower() if column.alone else ""
     by_name = (role for role, words in _WORDS.items() if re.search(words, name))
     return role_of(column.title) or next(by_name, "")
 

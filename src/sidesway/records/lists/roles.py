@@ -23,7 +23,7 @@ _ROLES = {
     "scale": r"(scale|scaling|amplitude)(factor)?s?|sfs?|factors?",
     "units": r"units?",
     "pair": r"(pair|recording)(id|no|number|name)?",
-    "stripe": r"(stripe|level|iml?|intensity|hazardlevel)(id|no|number|level)?",
+    "stripe": r"(stripe|level|iml|(im|intensity|hazard)level)(id|no|number|level)?",
     "direction": r"dir(ection)?|comp(onent)?|orientation",
 }
 _PROPERTIES = {
@@ -36,6 +36,7 @@ _PROPERTIES = {
 }
 _OTHER_FILES = re.compile(r"(?i)p?sa(?![a-z])|^p?sa|spec|vel|disp")
 _VERTICAL_FILES = re.compile(r"(?i:vert|(?<![a-z])(up|ud|[vz])(?![a-z]))|(?<=[a-z])[VZ]|^[VZ]f")
+_RESULTS = re.compile(r"(?i)drift|idr|outcome|collapse|capacity|^arias_m_s$")
 _MEANINGS = {"dt": "time step", "points": "count", "scale": "scale factor"}
 
 
@@ -53,6 +54,11 @@ def role_of(title: str) -> str:
     name = re.sub(r"^(gmr?|record|groundmotion)(?=..)", "", key(title))
     matches = (r for r, p in _ROLES.items() if any(re.fullmatch(p, n) for n in (key(title), name)))
     return next(matches, "")
+
+
+def are_results(columns: list[Column]) -> bool:
+    """Whether a table that names records came out of an analysis, and so is no list of them."""
+    return any(_RESULTS.search(column.title) for column in columns)
 
 
 def record_list(columns: list[Column], files: FileIndex) -> RecordList:
@@ -100,6 +106,9 @@ def _roles(columns: list[Column]) -> tuple[dict[str, list[Column]], str]:
     unnamed = defaultdict(list)
     for column in (column for column in columns if not key(column.title)):
         unnamed[_likely_role(column)].append(column)
+    if "dt" not in roles and "rate" not in roles:  # its name may be in another language
+        others = (c for c in columns if key(c.title) and not role_of(c.title))
+        unnamed["dt"] += [c for c in others if _likely_role(c) == "dt"]
     said = []
     for role, each in unnamed.items():
         if role not in ("", "other", *roles) and len(each) == 1:
@@ -122,7 +131,9 @@ def _likely_role(column: Column) -> str:
         return ""
     if all(cell.isdecimal() for cell in cells) and numbers[0] <= 1:
         return ""
-    if all(map(is_time_step, numbers)):
+    # Drifts are as small as time steps, but few of them are one over a whole rate.
+    whole = [n > 0 and abs(1 / n - round(1 / n)) < 1e-3 for n in numbers]
+    if all(map(is_time_step, numbers)) and sum(whole) >= 0.75 * len(whole):
         return "dt"
     if all(number >= 50 and number % 1 == 0 for number in numbers):
         return "points"
