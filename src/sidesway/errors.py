@@ -1,5 +1,6 @@
 """The errors and warnings that users are meant to read."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +19,10 @@ class SideswayWarning(UserWarning):
 
 class Notice(SideswayWarning):
     """Something to know about this call. It has no bearing on the result, and is not stored."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, SideswayWarning, stacklevel=2)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

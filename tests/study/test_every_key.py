@@ -20,6 +20,7 @@ from sidesway.study import tables
 from sidesway.study.file import load
 from sidesway.study.inspector import ModelInspector
 from sidesway.study.loop import Loop
+from sidesway.study.planning import plans
 from sidesway.study.setup import StudySetup
 from sidesway.study.write_results import gather_evidence
 
@@ -145,7 +146,7 @@ class Studies:
             setup = StudySetup(study, inspector)
         with Store(self._folder / "out") as store:
             loop = Loop(store, HereAndNow(setup.inputs), False)
-            runs, conclusions = loop.carry_out(setup.plans(), lambda _: None)
+            runs, conclusions = loop.carry_out(plans(setup), lambda _: None)
             evidence = gather_evidence(setup, store, runs, conclusions)
         [first] = StudyWorker(setup.inputs).run([runs[0].variant.job(runs[0].request)])
         shapes = {name: array.shape for name, array in first.arrays.items()}

@@ -12,7 +12,8 @@ from sidesway.outcome import Outcome
 from sidesway.runs.job import Recipe
 from sidesway.runs.result import Summary
 from sidesway.study.loop import Run
-from sidesway.study.setup import StudySetup, Variant
+from sidesway.study.setup import StudySetup
+from sidesway.study.variant import Variant
 from sidesway.summary import AuditCheck, AuditSummary
 
 # Nearer to collapse, round-off alone moves a peak drift by several percent.

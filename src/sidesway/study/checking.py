@@ -8,6 +8,7 @@ from sidesway.store.facts import Facts
 from sidesway.store.study import plain
 from sidesway.study.file import load
 from sidesway.study.inspector import ModelInspector
+from sidesway.study.planning import plans
 from sidesway.study.running import noting_warnings
 from sidesway.study.setup import StudySetup
 
@@ -25,7 +26,7 @@ def check(study: str | Path) -> dict[str, Any]:
         loaded = load(study)
         with ModelInspector(loaded, Facts()) as inspector:
             setup = StudySetup(loaded, inspector)
-            for variant, plan in setup.plans():  # which checks each variant
+            for variant, plan in plans(setup):  # which checks each variant
                 if variant.number <= 1:
                     next(plan, None)  # a plan checks its arguments as it starts
     inspection, cluster, costs = setup.inspection, loaded.cluster, setup.run_seconds(setup.engine)

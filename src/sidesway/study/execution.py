@@ -2,12 +2,11 @@
 
 import dataclasses
 import sys
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from sidesway.errors import SideswayError, SideswayWarning
+from sidesway.errors import SideswayError, warn
 from sidesway.farm.cluster import Cluster
 from sidesway.farm.dispatch import Farm
 from sidesway.methods.ida import bracket
@@ -16,13 +15,15 @@ from sidesway.methods.stripes import at_once
 from sidesway.outcome import Outcome
 from sidesway.runs.result import Summary
 from sidesway.store.store import Store
+from sidesway.study import planning
 from sidesway.study.audit import audit
 from sidesway.study.definition import Study
 from sidesway.study.inspector import ModelInspector
 from sidesway.study.loop import Loop, Run
 from sidesway.study.progress import Progress
-from sidesway.study.setup import StudySetup, Variant
+from sidesway.study.setup import StudySetup
 from sidesway.study.tables import AUTO
+from sidesway.study.variant import Variant
 from sidesway.study.write_results import write_results
 from sidesway.summary import AuditSummary
 
@@ -45,7 +46,7 @@ class _Runner:
     def highest_survivals(self, setup: StudySetup) -> dict[int, dict[str, float]]:
         """By variant and record, as a faster engine finds them: where each IDA is to start."""
         seen = defaultdict(list)
-        for variant, request, key in self.plans(setup.guide_plans())[0]:
+        for variant, request, key in self.plans(planning.guide_plans(setup))[0]:
             outcome = Outcome(self.store.runs[key].outcome)
             seen[variant.number, request.record].append(Observation(*request[:2], outcome))
         starts: dict[int, dict[str, float]] = defaultdict(dict)
@@ -71,13 +72,13 @@ def carry_out(
     shown, audited = Progress(store.folder, setup.expected_runs), setup.failed_preflight
     with shown.shown(progress), Farm(cluster, setup.inputs, study.solver.retries) as farm:
         runner = _Runner(store, farm, shown, retry_errors)
-        runs, conclusions = runner.plans(setup.plans(runner.highest_survivals(setup)))
+        runs, conclusions = runner.plans(planning.plans(setup, runner.highest_survivals(setup)))
         if setup.engine.audited:
             audited = audit(setup, runs, store.runs, runner.repeat)
             if not audited["passed"]:
                 _refuse_or_warn(setup, audited)
                 setup.fall_back()
-                runs, conclusions = runner.plans(setup.plans())
+                runs, conclusions = runner.plans(planning.plans(setup))
     return write_results(setup, store, runs, conclusions, warned, audited)
 
 
@@ -88,4 +89,4 @@ def _refuse_or_warn(setup: StudySetup, failed: AuditSummary) -> None:
             f'{fault} Its runs are kept, but give no result. Set [solver] engine = "auto" or '
             '"opensees".'
         )
-    warnings.warn(f"{fault} OpenSees makes the study instead.", SideswayWarning, stacklevel=1)
+    warn(f"{fault} OpenSees makes the study instead.")

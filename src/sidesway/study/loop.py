@@ -14,7 +14,7 @@ from sidesway.runs.result import Result
 from sidesway.store.interrupts import held_back
 from sidesway.store.layout import Label
 from sidesway.store.store import Store
-from sidesway.study.setup import Variant
+from sidesway.study.variant import Variant
 
 _BACKLOG = 3000  # jobs in hand, beyond which no further plan is begun
 

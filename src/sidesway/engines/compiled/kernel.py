@@ -21,7 +21,7 @@ from sidesway.runs.result import Response, Result, Verdict, summarise
 from sidesway.runs.shaking import STEPS_A_PERIOD, Shaking, prepare
 from sidesway.units import G
 
-_REVISION = 1  # raise it with any change to the oscillator that alters results
+_REVISION = 2  # raise it with any change to the oscillator that alters results
 _PUSHED_TO = 100  # times the displacement at yield
 
 
