@@ -106,7 +106,7 @@ def _toml(value):
 class HereAndNow:
     """In the place of the farm, since Dask takes longer to start than these studies do to run."""
 
-    slots = 1
+    slots, queue_reason = 1, ""
 
     def __init__(self, inputs):
         self._worker, self._jobs = StudyWorker(inputs), []

@@ -8,8 +8,8 @@ file of that name exists.
 import ctypes
 import os
 import signal
-import sys
 import time
+import traceback
 from pathlib import Path
 
 MARKERS = Path(os.environ.get("TROUBLE_MARKERS", ""))
@@ -53,7 +53,9 @@ if "SIDESWAY_SCRATCH" in os.environ:
     real_model = load().model
 
     def model(*arguments):
-        if sys._getframe(1).f_code.co_name == "_replay":
+        # Only in a run: capture and the checks of a variant build the model too.
+        callers = {(Path(call.filename).name, call.name) for call in traceback.extract_stack()}
+        if ("tasks.py", "run") in callers:
             misbehave(arguments[-1])
         real_model(*arguments)
 

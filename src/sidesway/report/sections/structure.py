@@ -99,10 +99,9 @@ def _periods(model: dict[str, Any], nominal: str) -> DataTable:
         Column("y", "Mass, second direction", share),
         Column("damping", "Damping", share),
     ]
-    caption = (
-        "Mass is effective over total; damping is as measured in the model. The gravity load is "
-        f"{model['weight_ratio']:.2f} times the weight of the mass.{nominal}"
-    )
+    ratio = model["weight_ratio"]  # 0 where springs stand in for gravity
+    load = f" The gravity load is {ratio:.2f} times the weight of the mass." * bool(ratio)
+    caption = f"Mass is effective over total; damping is as measured in the model.{load}{nominal}"
     return DataTable("Modes", columns, rows, caption)
 
 
