@@ -71,7 +71,7 @@ def read(sheet: Sheet, given: Ordinate) -> list[Entry]:
 
 
 def _level(title: str) -> re.Match[str] | None:
-    match = _LEVEL.fullmatch(title)
+    match = _LEVEL.fullmatch(" ".join(title.split()))
     return match if match and is_number(match["level"]) else None
 
 
