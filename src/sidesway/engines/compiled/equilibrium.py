@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from sidesway.engines.compiled import members, springs
-from sidesway.engines.compiled.factorisation import backward, dot, factorise, forward
-from sidesway.engines.compiled.jit import inner
+from sidesway.engines.compiled.factorisation import add_spring, backward, dot, factorise, forward
+from sidesway.engines.compiled.jit import entry, inner, merged
 from sidesway.engines.compiled.system import (
     CORRECTION,
     DAMPING,
@@ -35,10 +35,11 @@ from sidesway.engines.compiled.system import (
 _ITERATIONS = 30
 _STALLED = 8  # iterations, from which each accepts four times the unbalance of the last
 _SEARCHES = 8
+_UPDATE_COST = 20  # of a column in a rank-one update, in multiplications of a factorisation
 _OVERSHOOT = 0.5  # of the unbalance's work on a correction: how much of it may come back reversed
 
 
-@inner
+@entry
 def unbalance(system: System, rate: float, stage: int) -> bool:
     """Set the forces at the trial displacement. True if a spring's tangent has changed."""
     vectors = system.vectors
@@ -98,6 +99,30 @@ def refactorise(system: System, rate: float, of_members: bool, positive: bool) -
 
 
 @inner
+def _update(system: System, rate: float) -> bool:
+    """Bring the factors up to date spring by spring. False if they must be made anew."""
+    sparsity, factors, cost = system.sparsity, system.matrices[FACTORS], 0
+    count, scratch = len(system.rules.springs), system.vectors[CORRECTION]
+    for index in range(count):
+        spring = system.springs[index]
+        if springs.has_changed(spring):
+            if spring.inclined or spring.assembled > 2 * spring.initial:  # a jump would cost digits
+                return False
+            cost += _UPDATE_COST * len(sparsity.stages)
+    if cost > len(sparsity.products):
+        return False
+    for index in range(count):
+        spring = system.springs[index]
+        if springs.has_changed(spring):
+            before = spring.with_damping
+            change = springs.take_tangent(spring, springs.LEAST, rate, np.False_)[0] - before
+            if not add_spring(sparsity, factors, spring.dofs[0], spring.dofs[1], change, scratch):
+                return False
+    system.status[0].updates += 1
+    return True
+
+
+@entry
 def equilibrate(system: System, rate: float, tolerance: float, loosest: float) -> bool:
     """Iterate from the trial displacement, until the unbalance would do little work.
 
@@ -108,7 +133,8 @@ def equilibrate(system: System, rate: float, tolerance: float, loosest: float) -
     unbalance(system, rate, springs.PREDICTING)
     changed, stale = np.False_, status.rate != rate
     for iteration in range(_ITERATIONS):
-        if (changed or stale) and not refactorise(system, rate, stale, np.False_):
+        anew = stale or (changed and not (iteration < _STALLED and _update(system, rate)))
+        if anew and not refactorise(system, rate, stale, np.False_):
             refactorise(system, rate, np.False_, np.True_)
         error = forward(system.sparsity, factors, left, correction)
         if iteration and error <= tolerance:
@@ -116,7 +142,8 @@ def equilibrate(system: System, rate: float, tolerance: float, loosest: float) -
         if not error < math.inf:
             break
         backward(system.sparsity, factors, correction)
-        stale = iteration > 1 or (iteration == 1 and not changed)
+        # If no spring explains why another iteration is needed, the members have turned.
+        stale = iteration > 0 and (not changed or iteration % 4 == 0)
         stage = springs.ITERATING
         if iteration >= _STALLED:
             stage, tolerance = springs.STALLED, min(4 * tolerance, loosest)
@@ -125,7 +152,7 @@ def equilibrate(system: System, rate: float, tolerance: float, loosest: float) -
     return False
 
 
-@inner
+@merged
 def _correct(system: System, rate: float, stage: int, searching: bool) -> bool:
     """Apply the correction. If it overshoots, as stiff hinges make it, search by regula falsi."""
     vectors = system.vectors

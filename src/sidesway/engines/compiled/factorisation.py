@@ -24,6 +24,38 @@ def factorise(sparsity: Sparsity, values: FloatArray, factors: FloatArray) -> bo
 
 
 @inner
+def add_spring(
+    sparsity: Sparsity, factors: FloatArray, first: int, second: int, k: float, w: FloatArray
+) -> bool:
+    """Update the factors for a stiffness `k` between two equations, using up the vector `w`.
+
+    This is the rank-one method C1 of Gill, Golub, Murray and Saunders (1974). It touches only the
+    columns on one path of the elimination tree. False if a pivot is not positive.
+    """
+    rows, starts, size = sparsity.rows, sparsity.starts, np.uintp(len(w) - 1)
+    for n in range(len(w)):
+        w[n] = 0.0
+    w[first] -= 1.0
+    w[second] += 1.0
+    w[size] = 0.0
+    j = np.uintp(min(first, second))
+    while j < size:
+        p = w[j]
+        growth = 1 + k * p * p * factors[j]  # of the pivot
+        if not (growth > 0 and factors[j] > 0):
+            return False
+        shrinking = 1 / growth
+        factors[j] *= shrinking
+        beta, k = k * p * factors[j], k * shrinking
+        begin, end = starts[j], starts[j + np.uintp(1)]
+        for entry in range(begin, end):
+            w[rows[entry]] -= p * factors[size + entry]
+            factors[size + entry] += beta * w[rows[entry]]
+        j = np.uintp(rows[begin]) if end > begin else size
+    return True
+
+
+@inner
 def forward(sparsity: Sparsity, factors: FloatArray, load: FloatArray, x: FloatArray) -> float:
     """Set x = D⁻¹·L⁻¹·load. Returns loadᵀ·K⁻¹·load, as if every pivot were positive."""
     rows, columns, size = sparsity.rows, sparsity.columns, len(x) - 1

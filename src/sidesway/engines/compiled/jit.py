@@ -16,6 +16,8 @@ _REORDERING: dict[str, Any] = _BARE | {"fastmath": {"contract", "reassoc"}}
 
 inner: Any = njit(**_BARE)  # called by compiled code alone
 inlined: Any = njit(forceinline=True, **_BARE)
+# Each level of calls links and optimises all the materials' rules again. This one saves a level.
+merged: Any = njit(inline="always", **_BARE)
 summing: Any = njit(**_REORDERING)  # its sums may use vector lanes
 
 

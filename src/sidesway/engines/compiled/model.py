@@ -43,7 +43,7 @@ class Spring(NamedTuple):
     tag: int
     nodes: tuple[int, int]
     material: int
-    axis: Point  # a unit vector, or (±1, 0) for a rotation
+    axis: Point  # a unit vector, or (1, 0) for a rotation
     rotational: bool = False
     area: float = 1.0
     length: float = 1.0  # its deformation over its material's strain

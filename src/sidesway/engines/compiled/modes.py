@@ -9,7 +9,7 @@ from sidesway.engines.compiled.system import MASS, System
 from sidesway.errors import InputError
 from sidesway.units import FloatArray
 
-_RESOLVED = 1e-13  # of the first mode's 1/ω², below which a mode is round-off
+_RESOLVED = 1e-6  # of the first mode's 1/ω². Beyond are the modes of rigid links and token masses
 
 
 class Modes(NamedTuple):

@@ -18,6 +18,7 @@ class Sparsity(NamedTuple):
 
     rows: np.ndarray  # of each entry below the diagonal, column by column
     columns: np.ndarray
+    starts: np.ndarray  # where each column's entries begin
     backwards: np.ndarray  # the entries row by row from the last: column, row, value
     products: np.ndarray  # for each multiplication: the value that it changes, and its two entries
     stages: np.ndarray  # where each height begins among the columns, entries and products
@@ -69,7 +70,7 @@ def analyse(size: int, groups: tuple[tuple[int, ...], ...]) -> tuple[list[int], 
     stages = np.column_stack([begins, firsts[begins], done[begins]]).astype(np.uint32)
     by_row = np.argsort(rows, kind="stable")[::-1]
     backwards = np.column_stack([columns[by_row], rows[by_row], size + by_row]).astype(np.uint32)
-    return equations, Sparsity(rows, columns, backwards, products, stages)
+    return equations, Sparsity(rows, columns, firsts.astype(np.uint32), backwards, products, stages)
 
 
 def slots(

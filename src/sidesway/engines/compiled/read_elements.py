@@ -68,6 +68,11 @@ def _transformation(given: Arguments) -> Transformation:
         numbers, flags = split(given[1:], "-jntOffset")
         counted(numbers, (1,))
         offsets = counted(flags.get("-jntOffset", [0.0] * 4), (4,), "-jntOffset")
+        if given[0] == "Corotational" and any(offsets):
+            raise Unsupported(
+                "OpenSees' tangent is wrong with -jntOffset under this geometry, "
+                "so its periods and damping cannot be matched"
+            )
     except Unsupported as reason:
         raise Unsupported(f"geomTransf {given[0]} {given[1]}: {reason}") from None
     return Transformation(_GEOMETRIES[given[0]], tuple(offsets))
@@ -98,14 +103,14 @@ def zero_length(given: Arguments, nodes: Mapping[int, Node], dimensions: int) ->
     materials = flags.get("-mat", [])
     directions = counted(flags.get("-dir", []), (len(materials),), "-dir")
     damped = _takes_rayleigh(*counted(flags.get("-doRayleigh", [0]) or [1], (1,), "-doRayleigh"))
-    (cos, sin), turn = _orientation(flags.get("-orient", [1, 0, 0, 0, 1, 0]))
+    cos, sin = _orientation(flags.get("-orient", [1, 0, 0]))
     axes = {1: (cos, sin)}
     if dimensions == 2:
-        axes[2] = (-turn * sin, turn * cos)
+        axes[2] = (-sin, cos)
     elif sin:
         raise Unsupported("-orient is not implemented in one dimension")
     if dimensions == 2 and nodes[first].dofs == nodes[second].dofs == 3:
-        axes[3] = axes[6] = (turn, 0.0)
+        axes[3] = axes[6] = (1.0, 0.0)
     if unknown := set(directions) - set(axes):
         raise Unsupported(f"-dir {min(unknown)} is not implemented in this model")
     return [
@@ -114,13 +119,14 @@ def zero_length(given: Arguments, nodes: Mapping[int, Node], dimensions: int) ->
     ]
 
 
-def _orientation(numbers: list[float]) -> tuple[Point, float]:
-    """The local x axis, and -1 if the local z axis is against the global one."""
-    x1, x2, x3, y1, y2, y3 = counted(numbers, (6,), "-orient")
-    if x3 or y3 or not (normal := x1 * y2 - x2 * y1):
-        raise Unsupported("-orient must give two axes in the model's plane")
+def _orientation(numbers: list[float]) -> Point:
+    """The local x axis. In a plane, OpenSees turns y to the left of it whatever y is given."""
+    x1, x2, x3, *y = counted(numbers, (3, 6), "-orient")
+    y1, y2, y3 = y or (-x2, x1, 0)
+    if x3 or y3 or x1 * y2 - x2 * y1 <= 0:
+        raise Unsupported("-orient must give axes in the model's plane, with y to the left of x")
     size = math.hypot(x1, x2)
-    return (x1 / size, x2 / size), math.copysign(1.0, normal)
+    return x1 / size, x2 / size
 
 
 def _takes_rayleigh(flag: float) -> bool:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from sidesway.engines.compiled import materials
-from sidesway.engines.compiled.jit import inlined, inner
+from sidesway.engines.compiled.jit import inlined, inner, merged
 from sidesway.units import FloatArray
 
 ELASTIC, INELASTIC, GRAVITY = range(3)  # whose energy a spring's work is
 PREDICTING, ITERATING, STALLED = np.arange(3)  # how far a step has got
 _STEEPEST = 1e6  # a jump's slope, over the initial stiffness
-_LEAST = 1e-5  # of its initial stiffness, so that a joint whose hinges have all failed is solvable
+LEAST = 1e-5  # of its initial stiffness, so that a joint whose hinges have all failed is solvable
 _CHANGE, _SOFT = 0.05, 0.01  # a tangent has changed by this share of itself plus that of the first
 
 SPRING = np.dtype(
@@ -30,6 +30,7 @@ SPRING = np.dtype(
         *((name, "f8") for name in ("area", "inverse_length", "initial")),
         ("jump", "f8"),  # the slope across a jump in its force that has stalled this step
         ("assembled", "f8"),  # the tangent that the factorised matrix holds
+        ("with_damping", "f8"),  # and its xx entry there
         *((name, "f8") for name in ("committed_deformation", "committed_force")),
         ("flexibility", "f8"),  # for the energy that it would give back
         *((name, "f8") for name in ("beta_current", "beta_initial", "beta_committed")),
@@ -41,7 +42,7 @@ SPRING = np.dtype(
 )
 
 
-@inner
+@merged
 def resist(
     springs: np.ndarray,
     rules: materials.Springs,
@@ -75,8 +76,7 @@ def resist(
                     spring.jump = min(secant, _STEEPEST * spring.initial)
             spring.force = stress * spring.area
             spring.tangent = slope * spring.area * spring.inverse_length
-            allowed = _CHANGE * (abs(spring.assembled) + _SOFT * spring.initial)
-            changed |= abs((spring.jump or spring.tangent) - spring.assembled) > allowed
+            changed |= has_changed(spring)
         spring.deformation = deformation
         _scatter(spring, spring.force * spring.cos, spring.force * spring.sin, static)
         if spring.damped:
@@ -84,6 +84,12 @@ def resist(
             xx, xy, yy = _damping(spring)
             _scatter(spring, xx * x + xy * y, xy * x + yy * y, damping)
     return changed
+
+
+@inlined
+def has_changed(spring: Any) -> bool:
+    allowed = _CHANGE * (abs(spring.assembled) + _SOFT * spring.initial)
+    return abs((spring.jump or spring.tangent) - spring.assembled) > allowed
 
 
 @inlined
@@ -158,24 +164,33 @@ def commit(springs: np.ndarray, rules: materials.Springs) -> tuple[float, float,
     return inelastic, gravity, degrading, stored
 
 
+@inlined
+def take_tangent(
+    spring: Any, least: float, rate: float, positive: bool
+) -> tuple[float, float, float]:
+    """Its K + rate·C, which the caller puts in the matrix.
+
+    Its slope is kept `least` of the initial one away from zero, and with `positive`, above zero.
+    """
+    along, least = spring.jump or spring.tangent, least * abs(spring.initial)
+    if least and (along if positive else abs(along)) < least:
+        along = least
+    xx, xy, yy = _stiffness(spring, along)
+    if spring.damped:
+        cxx, cxy, cyy = _damping(spring)
+        xx, xy, yy = xx + rate * cxx, xy + rate * cxy, yy + rate * cyy
+    spring.assembled, spring.with_damping = along, xx
+    return xx, xy, yy
+
+
 @inner
 def assemble(
     springs: np.ndarray, count: int, rate: float, positive: bool, values: FloatArray
 ) -> None:
-    """Add K + rate·C, as `members.assemble` does. The first `count` have a material.
-
-    With `positive`, a softening spring counts as one of almost no stiffness.
-    """
+    """Add K + rate·C, as `members.assemble` does. The first `count` have a material."""
     for index in range(len(springs)):
         spring = springs[index]
-        along, least = spring.jump or spring.tangent, _LEAST * abs(spring.initial)
-        if index < count and (along if positive else abs(along)) < least:
-            along = least
-        spring.assembled = along
-        xx, xy, yy = _stiffness(spring, along)
-        if spring.damped:
-            cxx, cxy, cyy = _damping(spring)
-            xx, xy, yy = xx + rate * cxx, xy + rate * cxy, yy + rate * cyy
+        xx, xy, yy = take_tangent(spring, LEAST if index < count else 0.0, rate, positive)
         slots = spring.slots
         values[slots[0]] += xx / 2
         values[slots[1]] -= xx

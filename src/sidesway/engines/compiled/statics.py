@@ -19,13 +19,11 @@ from sidesway.engines.compiled.system import (
 from sidesway.units import FloatArray
 
 
-@entry
 def settle(system: System, tolerance: float) -> bool:
     """Find equilibrium under the loads, from the trial displacement."""
     return equilibrate(system, 0.0, tolerance, 1e6 * tolerance)
 
 
-@entry
 def evaluate(system: System) -> None:
     """Set the forces at the trial displacement."""
     unbalance(system, 0.0, springs.ITERATING)

@@ -16,7 +16,7 @@ Four = tuple[float, float, float, float]
 
 @inlined
 def gather(member: Any, motion: FloatArray) -> Four:
-    """Joint offsets turn by small angles under every geometry, as in OpenSees."""
+    """Joint offsets turn by small angles."""
     dofs, offsets = member.dofs, member.offsets
     x, y = motion[dofs[3]] - motion[dofs[0]], motion[dofs[4]] - motion[dofs[1]]
     i, j = motion[dofs[2]], motion[dofs[5]]

@@ -16,9 +16,9 @@ from sidesway.runs.result import Response, Verdict
 from sidesway.runs.shaking import Shaking
 
 # The acceleration of the whole mass that a step may leave unbalanced, over the ground's peak.
-_UNBALANCED = 3e-4
+_UNBALANCED = 1e-3
 _WITHOUT_MASS = 1e-3  # of that, where a floor has no mass: errors in its acceleration then add up
-_LEAST_PEAK = 1e-3  # g
+_LEAST_PEAK, _MOST_PEAK = 1e-3, 2.0  # g
 _LOOSEST = 1e-7  # the work of the unbalance where iterations stall, over weight times height
 
 Pick = tuple[int, int, int]  # a row of `Gauges.picks`
@@ -96,7 +96,7 @@ def _excitation(structure: Structure, shaking: Shaking) -> Excitation:
     if len(axes) <= shaking.horizontals or not all(axes[: ground.shape[1]]):
         raise InputError("the ground motion has a component for which the model has no axis.")
     along = np.array([structure.assembly.along(axis) for axis in axes[: ground.shape[1]]])
-    peak = float(np.abs(ground).max(initial=_LEAST_PEAK, where=np.isfinite(ground)))
+    peak = min(float(np.nanmax(np.abs(ground), initial=_LEAST_PEAK)), _MOST_PEAK)
     allowed = _UNBALANCED * peak * description.g
     if not structure.masses[structure.floors[: shaking.horizontals, 1:]].all():
         allowed *= _WITHOUT_MASS
