@@ -1,7 +1,6 @@
 """What sidesway is timed against. Each function gives CPU seconds, and what it found."""
 
 import contextlib
-import functools
 import io
 import tempfile
 import time
@@ -9,14 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import plain
+from cases import description
 
-from sidesway.capture.built_in import describe_built_in
-from sidesway.capture.script_files import ScriptFiles
-from sidesway.capture.script_runner import ScriptRunner
 from sidesway.engines.opensees import tasks
 from sidesway.engines.opensees.library import ops
-from sidesway.files import read_toml
-from sidesway.models import Frame, Script
 from sidesway.records.formats.peer import written
 
 STEP = 0.1  # g
@@ -74,14 +69,14 @@ def mdofmodel_run(model, record, scale):
         return seconds, float(np.max(wrapper.MaxDrift))
 
 
-def bare_run(model, record, scale, recipe, steps):
+def bare_run(name, record, scale, recipe, steps):
     """The same steps as one of our runs, with the same solver settings and nothing recorded."""
     from sidesway.engines.opensees.transient import Transient
     from sidesway.records import Motion
     from sidesway.runs.job import Settings
     from sidesway.runs.shaking import prepare
 
-    structure, dynamics = tasks.ready(description(tuple(model.items())))
+    structure, dynamics = tasks.ready(description(name))
     settings = Settings(recipe=recipe, stop_early=False)
     shaking = prepare([(Motion(record.name, (record,)), scale)], settings, dynamics.step_limit)
     transient = Transient(structure, dynamics, shaking, settings)
@@ -94,13 +89,3 @@ def bare_run(model, record, scale, recipe, steps):
                 return
 
     return timed(solve)()
-
-
-@functools.cache
-def description(keys):
-    """The model as an engine takes it, from the items of its [model] table."""
-    model = dict(keys)
-    if "file" in model:
-        return describe_built_in(Frame.parse(read_toml(model["file"]), model["file"]))
-    with ScriptRunner(ScriptFiles(model["script"], (), Path.cwd()).everything()) as runner:
-        return runner.capture(Script.parse(model, model["script"])).description

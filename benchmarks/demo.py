@@ -1,39 +1,23 @@
-"""The time and memory of the demo on 2 workers, and the time of `--help`."""
+"""The demo on 2 workers, against the same study in OpenSees; and the time of `--help`."""
 
-import contextlib
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
 
-import psutil
+from cases import HEADING, RECORDS, description, job, show
+from watching import example, watched
 
-COMMAND = [sys.executable, "-m", "sidesway"]
-
-
-def watched(*arguments):
-    """Wall seconds, and the most resident memory of all its processes together, in GB."""
-    start, most = time.perf_counter(), 0
-    with psutil.Popen(
-        [*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as child:
-        while True:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                most = max(most, sum(p.memory_info().rss for p in [child, *child.children(True)]))
-            with contextlib.suppress(psutil.TimeoutExpired):
-                assert child.wait(0.5) == 0
-                return time.perf_counter() - start, most / 1e9
-
-
-def show(what, value, target, unit):
-    verdict = "met" if value < target else "MISSED"
-    print(f"{what}: {value:.3g} {unit}, target {target} {unit}: {verdict}")
-
+import sidesway
+from sidesway.engines import CompiledEngine, Limits
 
 if __name__ == "__main__":
-    show("--help", statistics.median(watched("--help")[0] for _ in range(5)), 0.5, "s")
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, memory = watched("run", "--example", "demo", "--workers", "2", "--out", folder)
-    show("demo, time", seconds, 180, "s")
-    show("demo, memory", memory, 1.5, "GB")
+    CompiledEngine(Limits(600)).run(*job(CompiledEngine, description("steel"), RECORDS[0], 0.1))
+    print(HEADING)
+    start_up = statistics.median(watched("--help").seconds for _ in range(5))
+    show("", "`--help`", f"{start_up:.2f} s", "0.5 s", start_up < 0.5)
+    own, folder = example("demo", "compiled")
+    summary = sidesway.Results(folder).summary
+    assert summary["audit"]["passed"], summary["audit"]["reason"]
+    show("steel", "the demo's memory", f"{own.memory:.2f} GB", "1.5 GB", own.memory < 1.5)
+    theirs, _ = example("demo", "opensees", ('engine = "auto"', 'engine = "opensees"'))
+    ratio = theirs.seconds / own.seconds
+    remark = f"{own.seconds:.0f} s against {theirs.seconds:.0f}; {summary['runs']['total']} runs"
+    show("steel", "the demo, over the same in OpenSees", f"{ratio:.1f}×", "8×", ratio >= 8, remark)

@@ -1,4 +1,4 @@
-"""Speed and accuracy of whole studies against plain OpenSees, on three models.
+"""Whole studies on the OpenSees engine, against plain OpenSees. It takes hours.
 
 Times are CPU seconds of all processes. Ours are of the whole command, from start-up to report.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import reference
-from cases import MODELS, RECORDS, SA, ours, processes, spread
+from cases import FROM_THE_PROXY, HEADING, MODELS, RECORDS, SA, ours, processes, show, spread
 
 import sidesway
 from sidesway.fragility import fit_capacities
@@ -31,11 +31,6 @@ def baseline(name, *arguments):
     import baselines  # only in the pool's processes, since it loads OpenSees
 
     return getattr(baselines, name)(*arguments)
-
-
-def show(name, what, value, target, met, remark=""):
-    verdict = "met" if met else "MISSED"
-    print(f"| {name} | {what} | {value} | {target} | {verdict} | {remark} |", flush=True)
 
 
 def show_lead(name, what, own, theirs, target, timed):
@@ -69,11 +64,11 @@ def stripe_speed(pool, name, sample):
 
 def overhead(pool, name, results):
     """The stripe is run again, so that it and the bare runs are timed at the same moment."""
-    (model, level), steps = MODELS[name], results.runs.set_index("record")["steps"]
+    level, steps = MODELS[name][1], results.runs.set_index("record")["steps"]
     study = pool.submit(ours, name, "again", f"levels = [{level}]")
     recipe = results.model["recipe"]
     bare = [
-        pool.submit(baseline, "bare_run", model, r, level / SA[r.name], recipe, int(steps[r.name]))
+        pool.submit(baseline, "bare_run", name, r, level / SA[r.name], recipe, int(steps[r.name]))
         for r in RECORDS
     ]
     lone = pool.submit(ours, name, "start", "levels = [0.01]", 'only = ["2b"]')
@@ -99,7 +94,7 @@ def stripe_accuracy(pool, name, results):
 
 def ida_speed(pool, name, plain, sample):
     """Gives our IDA's results."""
-    full = pool.submit(ours, name, "ida", 'method = "ida"\nfill = 0')
+    full = pool.submit(ours, name, "ida", 'method = "ida"\nfill = 0', FROM_THE_PROXY)
     timed = spread(RECORDS, sample.stepped)
     stepped = [pool.submit(baseline, "stepped_ida", MODELS[name][0], r, SA[r.name]) for r in timed]
     few = pool.submit(ours, name, "adaptive", 'method = "adaptive"')
@@ -145,16 +140,16 @@ def ida_accuracy(pool, name, results):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=list(MODELS), help=", ".join(MODELS))
+    parser.add_argument("models", nargs="*", default=list(SAMPLES), help=", ".join(SAMPLES))
     parser.add_argument("--all-records", action="store_true", help="time every baseline on all 44")
     parser.add_argument("--stripe-only", action="store_true", help="leave out the IDAs")
     parser.add_argument("--processes", type=int, help="by default, one a core")
     options = parser.parse_args()
-    if unknown := set(options.models) - set(MODELS):
+    if unknown := set(options.models) - set(SAMPLES):
         parser.error(f"no such model: {', '.join(unknown)}")
     if not importlib.util.find_spec("MDOFModel"):
         print("mdofmodel is left out: it is not installed, and needs Python 3.12.\n")
-    print("| model | measure | result | target | | |\n|---|---|---|---|---|---|")
+    print(HEADING)
     with processes(options.processes) as pool:
         for name in options.models:
             sample = Sample(*3 * [len(RECORDS)]) if options.all_records else SAMPLES[name]

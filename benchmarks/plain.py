@@ -93,18 +93,34 @@ def frame(file):
                 ends.append(end)
             member(*ends, beam)
 
-    _analysis("Transformation", 1e-8, ("LoadControl", 0.1), "Static")
-    assert ops.analyze(10) == 0
-    ops.loadConst("-time", 0.0)
-    omega = np.sqrt(ops.eigen(3))[[mode - 1 for mode in data["damping_modes"]]]
-    on_stiffness = float(2 * data["damping"] / omega.sum())
-    ops.rayleigh(float(on_stiffness * omega.prod()), 0.0, 0.0, 0.0)
-    ops.region(1, "-eleOnly", *damped, "-rayleigh", 0.0, 0.0, 0.0, 1.1 * on_stiffness)
+    _load_and_damp(data["damping"], data["damping_modes"], damped)
     return [100 * level + 1 for level in range(len(ys))], G
 
 
+def replayed(description):
+    """Build a frame that `frame` cannot, from the commands that sidesway gives it."""
+    ops.wipe()
+    for name, *arguments in description.commands:
+        getattr(ops, name)(*arguments)
+    damping = description.damping
+    _load_and_damp(damping.ratio, damping.modes, damping.members)
+    return description.floors, G
+
+
+def _load_and_damp(ratio, modes, damped):
+    _analysis("Transformation", 1e-8, ("LoadControl", 0.1), "Static")
+    assert ops.analyze(10) == 0
+    ops.loadConst("-time", 0.0)
+    omega = np.sqrt(ops.eigen(3))[[mode - 1 for mode in modes]]
+    on_stiffness = float(2 * ratio / omega.sum())
+    ops.rayleigh(float(on_stiffness * omega.prod()), 0.0, 0.0, 0.0)
+    ops.region(1, "-eleOnly", *damped, "-rayleigh", 0.0, 0.0, 0.0, 1.1 * on_stiffness)
+
+
 def build(model):
-    """`model` is a study's [model] table, with an absolute path."""
+    """`model` is a study's [model] table, with an absolute path, or a frame's description."""
+    if not isinstance(model, dict):
+        return replayed(model)
     if "file" in model:
         return frame(model["file"])
     ops.wipe()

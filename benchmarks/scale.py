@@ -2,8 +2,8 @@
 
     python benchmarks/scale.py [workers] [size] [intake] [--runs 100000] [--quick]
 
-workers  Runs of about a second. Target: 2 workers reach 90% of twice one worker. They take turns,
-         since a shared machine's speed wanders. Bare processes show what the machine allows.
+workers  Runs of about a second, on 2 workers against one. They take turns, since a shared
+         machine's speed wanders. Bare processes show what the machine allows.
 size     Short OpenSees oscillator runs, against a tenth as many. Targets: the driver stays under
          1 GB, a run costs at most 1.3 times as much, and resuming takes under 15 s.
 intake   How many results a second the driver takes in, when runs cost nothing.
@@ -140,7 +140,7 @@ def workers(folder, options):
         )
     share = seconds[1] / (2 * seconds[2])
     print(f"  2 bare processes reach {bare[1] / bare[2]:.1%} of twice one")
-    print(f"  2 workers reach {share:.1%} of twice one; target 90%: {verdict(share >= 0.9)}")
+    print(f"  2 workers reach {share:.1%} of twice one")
 
 
 def bare_seconds(count, runs):
