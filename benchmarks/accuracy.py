@@ -16,7 +16,8 @@ import numpy as np
 from cases import HEADING, MODELS, RECORDS, description, job, processes, show, spread
 from reference import CACHE, GRID
 
-from sidesway.engines import CompiledEngine, Limits, OpenSeesEngine
+from sidesway.engines import Limits, OpenSeesEngine
+from sidesway.engines.compiled.engine import CompiledEngine
 from sidesway.fragility import fit_capacities
 from sidesway.runs.result import Summary
 

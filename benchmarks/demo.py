@@ -6,7 +6,8 @@ from cases import HEADING, RECORDS, description, job, show
 from watching import example, watched
 
 import sidesway
-from sidesway.engines import CompiledEngine, Limits
+from sidesway.engines import Limits
+from sidesway.engines.compiled.engine import CompiledEngine
 
 if __name__ == "__main__":
     CompiledEngine(Limits(600)).run(*job(CompiledEngine, description("steel"), RECORDS[0], 0.1))

@@ -7,7 +7,8 @@ import argparse
 
 from cases import MODELS, RECORDS, description, job, spread
 
-from sidesway.engines import CompiledEngine, Limits, OpenSeesEngine
+from sidesway.engines import Limits, OpenSeesEngine
+from sidesway.engines.compiled.engine import CompiledEngine
 from sidesway.engines.opensees import tasks
 
 if __name__ == "__main__":

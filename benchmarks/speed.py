@@ -14,7 +14,8 @@ from cases import HEADING, MODELS, RECORDS, SA, description, job, ours, processe
 
 import sidesway
 from sidesway.capture.built_in import describe_built_in
-from sidesway.engines import CompiledEngine, Limits
+from sidesway.engines import Limits
+from sidesway.engines.compiled.engine import CompiledEngine
 from sidesway.files import read_toml
 from sidesway.models import Frame
 

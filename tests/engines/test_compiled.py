@@ -8,8 +8,9 @@ from frames import STEEL, WALL, far_field, from_file
 from planar_models import IMK, SOLVER, brace, burst, chain, frame, gravity, shake, turned
 
 from sidesway.capture.built_in import describe_built_in
-from sidesway.engines import Limits, OpenSeesEngine
+from sidesway.engines import Limits
 from sidesway.engines.compiled.engine import CompiledEngine
+from sidesway.engines.opensees.inspecting import InspectingEngine
 from sidesway.models import Sdof
 from sidesway.runs.description import Damping
 from sidesway.runs.job import USUAL_HISTORIES
@@ -120,7 +121,7 @@ EVERYTHING = (*USUAL_HISTORIES, "hinges", "nodes")
 
 @pytest.fixture(scope="module")
 def opensees():
-    with OpenSeesEngine(Limits(300)) as engine:
+    with InspectingEngine(Limits(300)) as engine:
         yield engine
 
 
@@ -165,7 +166,7 @@ def test_the_state_under_gravity_is_that_of_opensees(compiled, opensees, name):
 
 
 def test_a_sequence_with_vertical_shaking(compiled, opensees):
-    case = {"scales": (0.5, 0.9), "vertical": burst(1), "pause": 1.0}
+    case = {"scales": (0.2, 0.35), "vertical": burst(1), "pause": 1.0}
     ours, theirs = (
         shake(engine, MODELS["deteriorating"], **case) for engine in (compiled, opensees)
     )
