@@ -125,7 +125,7 @@ def test_fragilities_for_other_programs(results, dataset):
     fits = [results.summary["fragility"], *results.table("variants").to_dict("records")]
     fits = [fit for fit in fits if fit["median"] > 0]
     table = pd.read_csv(dataset / "fragility-pelicun.csv")
-    assert len(fits) > 2 and table["ID"][0] == f"'{TITLE}"
+    assert len(fits) > 2 and table["ID"][0] == "structure__1_1__b__x__y__"
     assert table["LS1-Theta_0"].tolist() == pytest.approx([fit["median"] for fit in fits])
     found = ElementTree.parse(dataset / "fragility-openquake.xml").findall(".//{*}params")
     means = [fit["median"] * np.exp(fit["beta"] ** 2 / 2) for fit in fits]
