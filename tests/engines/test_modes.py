@@ -3,10 +3,11 @@
 # ruff: noqa: F811  (fixtures are imported)
 import numpy as np
 import pytest
-from user_scripts import MASS, STIFFNESS, WHOLE, bench, engine  # noqa: F401
+from user_scripts import MASS, STIFFNESS, WHOLE, bench, engine, motion  # noqa: F401
 
 from sidesway.engines import Limits, OpenSeesEngine
 from sidesway.engines.opensees import engine as engine_module
+from sidesway.runs.job import Job, Settings
 
 HEIGHT, BENDING, SPRING, FLOOR = 150.0, 29000.0 * 2e5, 1e8, 1.0
 WALL = """\
@@ -83,3 +84,12 @@ def test_a_pushover_tells_how_far_it_is(bench, monkeypatch):
     pushed = OpenSeesEngine(Limits(60)).pushover(described, lines.append)
     assert pushed.drift.max() > 0.02
     assert any("% drift" in line and "of its budget" in line for line in lines)
+
+
+def test_a_run_that_one_recipe_gives_up_is_made_again(bench):
+    """At this step the burst traps a force-based column at 1.9% drift, in a plain loop too."""
+    described, shaking = bench.describe(PORTAL, gravity="mass", damping=0.05), motion()
+    settings = Settings(recipe="fast", time_step=0.01, trim=False, drift_limit=0.03)
+    job = Job(OpenSeesEngine.setup(described, settings), ((shaking.digest, 1.2),))
+    summary = OpenSeesEngine(Limits(120)).run(job, [shaking]).summary
+    assert (summary.outcome, summary.reason) == ("collapsed", "drift")

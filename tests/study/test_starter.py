@@ -94,6 +94,14 @@ def test_the_scripts_own_arguments_are_kept(bench, cli, ending, options, argumen
     assert model.arguments == arguments and model.function == ("build" if arguments else None)
 
 
+def test_a_builder_is_used_with_a_warning_where_the_program_fails(bench, cli):
+    bench.write("frame.py", in_function(WHOLE).replace("build", "buildModel"))
+    script = bench.write("a.py", "from frame import buildModel\nbuildModel()\nimport numpy.gone")
+    done = cli("init", study := bench.folder / "study.toml", "--script", script)
+    assert load(study).model.function == "buildModel"
+    assert "buildModel alone" in done.err and "another version of numpy" in done.err
+
+
 def test_a_3d_model_is_shaken_both_ways(bench, cli):
     study = bench.folder / "study.toml"
     assert cli("init", study, "--script", EXAMPLES / "building_3d.py").status == 0

@@ -9,8 +9,6 @@ from sidesway.capture.supervisor import Supervisor
 from sidesway.errors import InputError
 from sidesway.models import Script
 
-_DAMPING = re.compile(rb"[Rr]ayleigh|modalDamping")
-
 
 class FrontEnd(ABC):
     """Runs one script once, in the child process. It gives its commands through `ops`."""
@@ -20,7 +18,7 @@ class FrontEnd(ABC):
     def __init__(self, model: Script, root: Path, script: Path) -> None:
         """`root` is the copy of the user's folder, which holds `script`."""
         self.model, self.root, self.script = model, root, script
-        self.supervisor = Supervisor(self.place, model, self._mentions_damping)
+        self.supervisor = Supervisor(self.place, model, self._mentions)
         self.read: set[Path] = set()  # files that were read other than through Python
         self.calls: dict[str, dict[str, Any]] | None = None  # if wanted: see `note_calls`
         self.takes: list[str] | None = list(model.arguments)  # the arguments; None if any will do
@@ -60,6 +58,6 @@ class FrontEnd(ABC):
             "finished. Let it build the model and return."
         )
 
-    def _mentions_damping(self) -> bool:
+    def _mentions(self, pattern: bytes) -> bool:
         files = (file for suffix in self.suffixes for file in self.root.rglob(f"*{suffix}"))
-        return any(_DAMPING.search(f.read_bytes()) for f in (self.script, *files) if f.is_file())
+        return any(re.search(pattern, f.read_bytes()) for f in (self.script, *files) if f.is_file())

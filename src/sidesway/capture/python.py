@@ -217,6 +217,9 @@ class PythonScript(FrontEnd):
                 f"{_ON_PYPI.get(error.name, error.name)}. If it is a file of your own, list it "
                 "under [model] include."
             )
+        elif isinstance(error, ImportError) and self._is_installed(error.name or ""):
+            package = (error.name or "").partition(".")[0]
+            remedy = f"The script was written for another version of {package}: install that one."
         elif isinstance(error, FileNotFoundError | ModuleNotFoundError):
             remedy = "If it is a file outside the script's folder, list it under [model] include."
         elif isinstance(error, EOFError):
@@ -246,6 +249,10 @@ class PythonScript(FrontEnd):
                 del sys.path_importer_cache[folder]
             vars(sys).update(kept)
             sys.modules["__main__"], os._exit = modules["__main__"], leave
+
+    def _is_installed(self, module: str) -> bool:
+        package = module.partition(".")[0]
+        return package in sys.modules and not self._is_helper(package)
 
     def _is_helper(self, name: str) -> bool:
         """Whether a module is the user's, which may build the model as it is imported."""

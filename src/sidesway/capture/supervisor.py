@@ -46,16 +46,16 @@ class CommandRefused(InputError):
 class Supervisor:
     """Logs a script's commands, leaves out its own analyses, and notes what the user should know.
 
-    `place` gives the script's present line, and `may_damp` whether its code has damping anywhere.
+    `place` gives the script's present line, and `mentions` whether a pattern is in its code.
     """
 
     def __init__(
-        self, place: Callable[[], str], model: Script, may_damp: Callable[[], bool]
+        self, place: Callable[[], str], model: Script, mentions: Callable[[bytes], bool]
     ) -> None:
         self.log = CommandLog()
         self.notes: list[str] = []
         self.unapplied = False  # whether the model has loads that the script does not apply
-        self._place, self._model, self._may_damp = place, model, may_damp
+        self._place, self._model, self._mentions = place, model, mentions
         self.stopped_at = ""  # where the script was stopped for good, if it was
         self.past_the_end = False  # it is still running, but only to show its damping
         self._skips = self._rebuilds = 0
@@ -256,7 +256,7 @@ class Supervisor:
         if self.stopped_at:
             raise Stop
         build, where = self.build, self._place()
-        if own := self._own_analysis():
+        if (own := self._own_analysis()) and (self._transient or not build.ending):
             build.shaken |= self._transient and self._excited
             self._end(build, f"{where}: the script starts its own {own}", where)
         if build.end is not None:
@@ -310,10 +310,10 @@ class Supervisor:
         build.ending = build.ending or ending
         if build is self.build:
             self._find_axes()
-        if not (build.has_mass or self._transient):
+        if not (build.has_mass or self._transient) and self._mentions(rb"\bmass\b"):
             return
         settled = self._model.damping is not None or (build.shaken and build.damped)
-        if not settled and (self.past_the_end or self._may_damp()):
+        if not settled and (self.past_the_end or self._mentions(rb"[Rr]ayleigh|modalDamping")):
             self.past_the_end = True
         else:
             self.stopped_at = where

@@ -4,6 +4,7 @@ import ast
 import contextlib
 import dataclasses
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from sidesway.capture.infer_floors import Inferred
 from sidesway.capture.script_files import ScriptFiles
 from sidesway.capture.script_runner import ScriptRunner
 from sidesway.capture.supervisor import NoModel
-from sidesway.errors import InputError
+from sidesway.errors import InputError, Notice
 from sidesway.models import Script
 
 _MOST_FUNCTIONS = 6
@@ -54,16 +55,22 @@ def infer(
             return dataclasses.replace(inferred, keys=call | inferred.keys)
 
         errors: list[InputError] = []
+        failure: InputError | None = None  # of the script as a program
         calls: dict[str, dict[str, Any]] = {}
         try:
             program = attempt(None, {})
         except InputError as error:
-            errors += [error] * (not function and not given)
+            if not function and not given:
+                errors.append(failure := error)
         else:
             calls = program.calls
             if not function and not given:
                 return _as_a_call(program, builders, attempt)
-        if given and not function and not any(given.keys() <= takes[name] for name in builders):
+        if (
+            given
+            and not function
+            and not any(given.keys() <= takes.get(name, set()) for name in builders)
+        ):
             try:
                 return attempt(None, given)
             except InputError as error:
@@ -76,9 +83,17 @@ def infer(
                 errors.append(error)
                 continue
             if candidates[-1].loaded:
-                return candidates[-1]
+                break
     if candidates:
-        return candidates[0]
+        chosen = candidates[-1] if candidates[-1].loaded else candidates[0]
+        if failure and not isinstance(failure, NoModel):
+            warnings.warn(
+                f"The study calls {chosen.keys['function']} alone, and so leaves out any loads or "
+                f"damping that {script.name} sets elsewhere. As a whole it fails: {failure}",
+                Notice,
+                stacklevel=1,
+            )
+        return chosen
     raise next((error for error in errors if not isinstance(error, NoModel)), errors[0])
 
 
@@ -126,4 +141,7 @@ def _builders(script: Path) -> list[str]:
     # Where some function makes the elements, one that does not is no builder.
     makers = [name for name in functions if "element" in reaches(name)]
     others = [name for name in functions if not all(oddness(name))]
-    return sorted(makers or others, key=oddness)[:_MOST_FUNCTIONS]
+    imports = (node for node in python_statements(script) if isinstance(node, ast.ImportFrom))
+    imported = (alias.asname or alias.name for node in imports for alias in node.names)
+    borrowed = [name for name in imported if re.match("(build|create|make)_?model", name, re.I)]
+    return [*sorted(makers or others, key=oddness), *borrowed][:_MOST_FUNCTIONS]

@@ -39,11 +39,19 @@ def ready(description: Description) -> tuple[Structure, DynamicProperties]:
 def run(job: Job, motions: Sequence[Motion]) -> Result:
     description, settings, stages = job.setup.description, job.setup.settings, job.scaled(motions)
     result = _shake(job.key, description, settings, stages)
-    if result.summary.reason not in _SOLVER_FAULTS or settings.recipe == "careful":
-        return result
     # A quick recipe accepts steps loosely, which can lead to one that nothing solves.
-    again = _shake(job.key, description, dataclasses.replace(settings, recipe="careful"), stages)
-    seconds = result.summary.seconds + again.summary.seconds
+    careful = dataclasses.replace(settings, recipe="careful")
+    if result.summary.reason in _SOLVER_FAULTS and settings != careful:
+        result = _after(result, _shake(job.key, description, careful, stages))
+    # A force-based element can be trapped on one path, and pass by on a neighbouring one.
+    if result.summary.reason == "solver":
+        finer = dataclasses.replace(careful, time_step=result.summary.time_step / 2)
+        result = _after(result, _shake(job.key, description, finer, stages))
+    return result
+
+
+def _after(failed: Result, again: Result) -> Result:
+    seconds = failed.summary.seconds + again.summary.seconds
     return dataclasses.replace(again, summary=again.summary._replace(seconds=seconds))
 
 
