@@ -11,6 +11,7 @@ import argparse
 import functools
 import json
 import math
+import os
 
 import numpy as np
 from cases import HEADING, MODELS, RECORDS, description, job, processes, show, spread
@@ -36,8 +37,9 @@ def compiled(model, record, sa):
 
 
 def opensees(model, record, sa):
-    from sidesway.engines.opensees import tasks  # only in the pool's processes
+    from sidesway.engines.opensees import library, tasks  # only in the pool's processes
 
+    library.ops.logFile(os.devnull, "-noEcho")
     task = job(OpenSeesEngine, model, record, sa, **SETTINGS)
     if not (file := CACHE / task[0].key).exists():
         CACHE.mkdir(exist_ok=True)
