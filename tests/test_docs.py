@@ -25,9 +25,8 @@ def pages_with(language):
 def test_the_python_examples_print_what_the_page_shows(page, tmp_path):
     text = page.read_text(encoding="utf-8")
     outputs = printed(text, tmp_path)
-    if any(shown for _, shown in examples(text)):
-        for (code, shown), actual in zip(examples(text), outputs, strict=True):
-            assert agrees(shown, actual), f"{code}\nprints\n{actual}\nbut the page shows\n{shown}"
+    for (code, shown), actual in zip(examples(text), outputs, strict=True):
+        assert agrees(shown, actual), f"{code}\nprints\n{actual}\nbut the page shows\n{shown}"
 
 
 @pytest.mark.parametrize(
