@@ -107,6 +107,12 @@ WARNED = {  # the script, its keys, the warning, and the rule that is then used
         "energy",
     ),
     "gravity upwards": (WHOLE.replace("-98066.5", "98066.5"), {}, "units and signs", "drift"),
+    "corotational offsets": (
+        WHOLE.replace('"PDelta", 1', '"Corotational", 1, "-jntOffset", 0.0, 0.02, 0.0, -0.02'),
+        {},
+        "wrong tangent stiffness",
+        "energy",
+    ),
     "no loads": (COLUMN + DAMPING, {}, "no gravity effects.*drift rule is used", "drift"),
     "linear geometry": (WHOLE.replace("PDelta", "Linear"), {}, "no gravity effects", "drift"),
     "no damping": (COLUMN + LOADS + ANALYSIS, {}, "no Rayleigh or modal damping", "energy"),

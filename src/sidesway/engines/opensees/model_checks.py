@@ -137,6 +137,17 @@ def _solver_faults(structure: Structure, dynamics: DynamicProperties) -> list[st
             "it applies the ground's acceleration twice to the -mass of an elasticBeamColumn. "
             "Put that mass on the nodes."
         )
+    if any(
+        "Corot" in given[0]
+        and "-jntOffset" in given
+        and any(given[given.index("-jntOffset") + 1 :])
+        for given in commands.transformations.values()
+    ):
+        faults.append(
+            "OpenSees has a wrong tangent stiffness for a Corotational transformation with "
+            "-jntOffset, so the periods, and any damping that is built on them, may be off. "
+            "Use PDelta, or stiff elements in place of the offsets."
+        )
     transformed = structure.description.origin.handler == "Transformation"
     if commands.chained() and transformed:
         faults.append(
