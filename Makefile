@@ -26,10 +26,11 @@ test-windows: .venv/with-windows
 test-slurm: .venv/with-test
 	tests/platforms/slurm.sh $(BIN)/python -m pytest -q tests/platforms/on_slurm.py
 
-# These two take an hour or more each. Run the benchmarks on a quiet machine.
-bench: .venv/with-bench
+# Run it on a quiet machine. Some benchmarks that are run by name need `make .venv/with-bench`.
+bench: install
 	$(BIN)/python benchmarks/all.py
 
+# This takes an hour or more.
 validate: install
 	$(BIN)/python studies/all.py
 
