@@ -91,7 +91,7 @@ class CollapseReasons(TypedDict):
 
 
 class Conclusions(TypedDict):
-    """What follows from the runs. The sections with no type of their own are in docs/study.md."""
+    """What follows from the runs. The sections with no type of their own are in docs/results.md."""
 
     fragility: FragilitySummary
     risk: RiskSummary

@@ -43,10 +43,15 @@ def panel_zone(
 ) -> PanelZone:
     """The panel where a beam meets a column.
 
-    beam_depth: db, m.
-    fy, modulus: the column's expected yield stress and its E, Pa.
-    doubler: the thickness of all doubler plates together, m.
-    hardening: the stiffness beyond 4γy, over the elastic one.
+    Args:
+        column: the column's shape.
+        beam_depth: db, m.
+        fy, modulus: the column's expected yield stress and its E, Pa.
+        doubler: the thickness of all doubler plates together, m.
+        hardening: the stiffness beyond 4γy, over the elastic one.
+
+    Returns:
+        Its trilinear relation, in SI units.
     """
     thickness, shear_modulus = column.web_thickness + doubler, modulus / 2.6
     require_positive(beam_depth=beam_depth, fy=fy, modulus=modulus, thickness=thickness)

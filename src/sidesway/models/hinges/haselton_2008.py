@@ -29,15 +29,19 @@ def concrete_hinge(
 ) -> Hinge:
     """The hinge of a member that fails in flexure, or in shear after it has yielded.
 
-    yield_moment: My from a section analysis, N·m.
-    yield_rotation: θy, the chord rotation of the whole member at yield. Λ is γ times this.
-    fc, fy: the expected strengths of the concrete and of the longitudinal bars, Pa.
-    axial_ratio: ν = P/(Ag·fc), compression positive.
-    steel_ratio: ρ, the area of all longitudinal bars over b·d.
-    tie_ratio: ρsh = Ash/(b·s).
-    tie_spacing, bar_diameter, effective_depth: s, db and d, m.
-    bar_slip: whether the bars can slip out of the joint or footing.
-    face_ratios: the ratios of the steel in tension and in compression, if they differ.
+    Args:
+        yield_moment: My from a section analysis, N·m.
+        yield_rotation: θy, the chord rotation of the whole member at yield. Λ is γ times this.
+        fc, fy: the expected strengths of the concrete and of the longitudinal bars, Pa.
+        axial_ratio: ν = P/(Ag·fc), compression positive.
+        steel_ratio: ρ, the area of all longitudinal bars over b·d.
+        tie_ratio: ρsh = Ash/(b·s).
+        tie_spacing, bar_diameter, effective_depth: s, db and d, m.
+        bar_slip: whether the bars can slip out of the joint or footing.
+        face_ratios: the ratios of the steel in tension and in compression, if they differ.
+
+    Returns:
+        Its backbone and deterioration, with moments in N·m and rotations in radians.
     """
     require_positive(
         fc=fc,

@@ -8,9 +8,14 @@ from sidesway.models.shapes import Shape
 def steel_column_hinge(shape: Shape, fy: float, unbraced_length: float, axial_load: float) -> Hinge:
     """The hinge of a column, from its monotonic backbone.
 
-    fy: the expected yield stress, Pa.
-    unbraced_length: Lb, m.
-    axial_load: the compression from gravity, N.
+    Args:
+        shape: the column's shape.
+        fy: the expected yield stress, Pa.
+        unbraced_length: Lb, m.
+        axial_load: the compression from gravity, N.
+
+    Returns:
+        Its backbone and deterioration, with moments in N·m and rotations in radians.
     """
     require_positive(fy=fy, unbraced_length=unbraced_length)
     p = axial_load / (shape.area * fy)

@@ -10,11 +10,16 @@ def steel_beam_hinge(
 ) -> Hinge:
     """The hinge of a beam in a welded moment connection.
 
-    fy: the expected yield stress, Pa.
-    unbraced_length: Lb, from the column's face to the nearest lateral brace, m.
-    shear_span: L, from the hinge to the point of inflection, m.
-    flange_cut: for a reduced beam section, the depth of the cut on each side of a flange, over the
-        flange's width. 0 is any other connection.
+    Args:
+        shape: the beam's shape.
+        fy: the expected yield stress, Pa.
+        unbraced_length: Lb, from the column's face to the nearest lateral brace, m.
+        shear_span: L, from the hinge to the point of inflection, m.
+        flange_cut: for a reduced beam section, the depth of the cut on each side of a flange, over
+            the flange's width. 0 is any other connection.
+
+    Returns:
+        Its backbone and deterioration, with moments in N·m and rotations in radians.
     """
     require_positive(fy=fy, unbraced_length=unbraced_length, shear_span=shear_span)
     if not 0 <= flange_cut < 0.5:

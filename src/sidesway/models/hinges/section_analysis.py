@@ -29,9 +29,12 @@ def concrete_yield_moment(
 
     Concrete follows a parabola to fc and takes no tension. Steel is elastic and then plastic.
 
-    breadth, depth: across and in the plane of bending, m.
-    fc, fy, modulus: the strengths of concrete and steel, and the concrete's initial modulus, Pa.
-    axial_load: compression, N.
+    Args:
+        breadth, depth: across and in the plane of bending, m.
+        layers: the layers of longitudinal bars.
+        fc, fy, modulus: the strengths of concrete and steel, and the concrete's initial modulus,
+            Pa.
+        axial_load: compression, N.
     """
     from scipy.optimize import brentq
 
