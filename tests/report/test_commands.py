@@ -35,7 +35,9 @@ def test_compare_gives_ratios_to_the_first(study, cli, tmp_path):
     assert [row["annual_rate"] for row in rows] == rates
     assert [row["rate_ratio"] for row in rows] == [1, pytest.approx(rates[1] / rates[0]), None]
     assert rows[2]["verdict"] == studies[2].summary["verdict"]
-    assert done.err == "warning: The studies differ in records.\n" and page.exists()
+    in_records, in_fits = done.err.splitlines()
+    assert in_records == "warning: The studies differ in records." and page.exists()
+    assert "only the lower half of the fragility" in in_fits
 
     lines = cli("compare", *(one.folder for one in studies)).out.splitlines()
     assert len(lines) == 4 and f"{rates[1]:.2e}" in lines[2] and "kernel" in lines[2]

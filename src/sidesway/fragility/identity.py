@@ -1,13 +1,12 @@
 """Which rows of a collapse table belong to one record, and to one structure."""
 
 import unicodedata
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from sidesway.errors import InputError, SideswayWarning, suggest
+from sidesway.errors import InputError, suggest, warn
 from sidesway.files import Sheet
 from sidesway.files.numbers import is_number
 from sidesway.fragility.columns import Columns
@@ -63,7 +62,7 @@ def record_names(columns: Columns, im: FloatArray) -> tuple[np.ndarray, list[int
         labels = len(set(sheet.texts(column)))
         if repeats(names) and labels * 4 <= len(names) and not repeats(split_by(column)):
             names, parts = split_by(column), [*parts, column]
-            _warn(
+            warn(
                 f"{sheet.source}: records come back at one intensity, so each value of "
                 f'"{columns.label(column)}" is taken as a record of its own.'
             )
@@ -90,7 +89,7 @@ def without_repeats(sheet: Sheet, data: Mapping[str, np.ndarray]) -> tuple[list[
     if conflict:  # then equal rows are runs of their own, too
         return np.flatnonzero(data["im"] > 0).tolist(), conflict
     if copies:
-        _warn(f"{sheet.source}: left out {copies} row(s) that repeat an earlier one.")
+        warn(f"{sheet.source}: left out {copies} row(s) that repeat an earlier one.")
     return rows, ""
 
 
@@ -99,7 +98,7 @@ def warn_of_pooling(columns: Columns) -> None:
         names = list(dict.fromkeys(_names(columns.sheet, column)))
         if 1 < len(names) < len(columns.sheet.rows):
             title = columns.title(column)
-            _warn(
+            warn(
                 f'{columns.sheet.source} has {len(names)} values of "{title}", which are pooled '
                 f'in one fragility. To fit one, add --where "{title}={names[0]}".'
             )
@@ -136,7 +135,3 @@ def _same(sheet: Sheet, cell: str) -> str | float:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SideswayWarning, stacklevel=4)

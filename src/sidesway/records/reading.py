@@ -1,13 +1,12 @@
 """Read record files of any known format, and check what comes out."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from sidesway.errors import InputError, SideswayError, SideswayWarning
+from sidesway.errors import InputError, SideswayError, warn
 from sidesway.files.acceleration import unit_factor
 from sidesway.files.limits import MAX_POINTS
 from sidesway.records import formats
@@ -123,11 +122,9 @@ def _all_records(
         lists = f"{min(listing.lists, default='')} lists records, but none of them is there."
         raise InputError(skipped[0] if skipped else lists)
     if skipped:
-        _warn(
-            f"Skipped {len(skipped)} file(s) with no acceleration record. The first: {skipped[0]}"
-        )
+        warn(f"Skipped {len(skipped)} file(s) with no acceleration record. The first: {skipped[0]}")
     for doubt in listing.doubts.values():
-        _warn(f"{doubt} The list is not used.")
+        warn(f"{doubt} The list is not used.")
     return unique(records)
 
 
@@ -162,7 +159,7 @@ def _records(
         channel = listed(own, entries, path) if entries else own
         _require(channel, source, dt, units, listing.remedy(path))
         if own.dt is None and dt and channel.dt and not math.isclose(channel.dt, dt, rel_tol=1e-4):
-            _warn(f"{entries[0].source} gives time steps other than {dt:g} s, which are used.")
+            warn(f"{entries[0].source} gives time steps other than {dt:g} s, which are used.")
         stated, implied = orientation(channel.component), orientation(direction)
         record = Record(
             name=name if single else f"{name}_{label}",
@@ -208,7 +205,7 @@ def _time_step(channel: Channel, source: str, dt: float | None) -> float:
     if not 1e-6 <= step <= 10:
         raise InputError(f"{source}: a time step of {step:g} s cannot be right. Correct it.")
     if dt is not None and not math.isclose(step, dt, rel_tol=1e-4):
-        _warn(f"{source} states a time step of {step:g} s, which is used instead of {dt:g} s.")
+        warn(f"{source} states a time step of {step:g} s, which is used instead of {dt:g} s.")
     return step
 
 
@@ -218,7 +215,7 @@ def _in_g(channel: Channel, source: str, units: str | None) -> np.ndarray:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     if units is not None and factor != unit_factor(units):
-        _warn(f"{source} states its units, {channel.units}, which are used instead of {units}.")
+        warn(f"{source} states its units, {channel.units}, which are used instead of {units}.")
     if not (usable := np.abs(channel.values) < 1e30).all():
         point = int(usable.argmin())
         raise InputError(
@@ -230,14 +227,10 @@ def _in_g(channel: Channel, source: str, units: str | None) -> np.ndarray:
 def _doubt(record: Record, channel: Channel, source: str) -> None:
     """Warn of what is legal but probably wrong."""
     if record.pga == 0:
-        _warn(f"{source} is zero throughout.")
+        warn(f"{source} is zero throughout.")
     elif record.pga > _HIGHEST_PGA or (record.pga < _LOWEST_PGA and channel.units is None):
-        _warn(f"{source} has an implausible peak of {record.pga:.3g} g. Check its units.")
+        warn(f"{source} has an implausible peak of {record.pga:.3g} g. Check its units.")
     if record.dt > _LONGEST_STEP:
-        _warn(f"{source} has a time step of {record.dt:g} s, too long for strong motion. Check it.")
+        warn(f"{source} has a time step of {record.dt:g} s, too long for strong motion. Check it.")
     if not channel.corrected:
-        _warn(f"{source} is uncorrected: filter it before you trust its long periods, PGV or PGD.")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SideswayWarning, stacklevel=3)
+        warn(f"{source} is uncorrected: filter it before you trust its long periods, PGV or PGD.")

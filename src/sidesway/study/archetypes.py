@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import warnings
 from collections.abc import Collection, Mapping
 from typing import Protocol
 
@@ -10,7 +9,7 @@ from sidesway.assessment.p695 import Archetype, Design
 from sidesway.assessment.p695_pushover import static_capacity
 from sidesway.engines import Limits
 from sidesway.engines.compiled.kernel import KernelEngine
-from sidesway.errors import InputError, SideswayError, SideswayWarning
+from sidesway.errors import InputError, SideswayError, warn
 from sidesway.records import Motion
 from sidesway.records.set_scaling import near_field_share
 from sidesway.runs.description import Description
@@ -87,7 +86,7 @@ def _pushed(description: Description, inspector: ModelInspector) -> tuple[Pushov
 def _record_set(study: Study, motions: Collection[Motion]) -> str:
     assert study.p695
     if stated := study.p695.record_set:
-        _warn(f"The shape factor of FEMA P695 holds only if these records are its {stated} set.")
+        warn(f"The shape factor of FEMA P695 holds only if these records are its {stated} set.")
         return stated
     if 0 < (share := near_field_share(motions)) < 1:
         raise InputError(
@@ -96,7 +95,7 @@ def _record_set(study: Study, motions: Collection[Motion]) -> str:
         )
     name = "near-field" if share else "far-field"
     if len(motions) < _COMPONENTS[name]:
-        _warn(
+        warn(
             f"The verdict rests on {len(motions)} of the {_COMPONENTS[name]} {name} records. FEMA "
             "P695 asks for them all."
         )
@@ -112,13 +111,9 @@ def _warn_of_limits(made: list[Archetype]) -> None:
     if short := [
         a for a in made if any(not s.complete and s.ductility < _DUCTILE for s in a.static)
     ]:
-        _warn(
+        warn(
             f"The pushover{whose(short)} ended before losing 20% of its strength, so the "
             "period-based ductility is only a lower bound."
         )
     if slow := [each for each in made if each.design.period > _LONGEST_PERIOD]:
-        _warn(f"The code period{whose(slow)} is beyond the {_LONGEST_PERIOD:g} s of FEMA P695.")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SideswayWarning, stacklevel=2)
+        warn(f"The code period{whose(slow)} is beyond the {_LONGEST_PERIOD:g} s of FEMA P695.")

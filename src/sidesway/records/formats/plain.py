@@ -1,13 +1,12 @@
 """Plain text, CSV or xlsx: one value a line, times and values, or a column a channel."""
 
 import re
-import warnings
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, warn
 from sidesway.files.acceleration import VELOCITY, stated_units, unknown_unit
 from sidesway.files.sheet import Sheet
 from sidesway.records.directions import from_title, orientation
@@ -115,7 +114,7 @@ def _under(leading: Leading, channels: list[Channel], source: str) -> list[Chann
         )
     if not counted or len(leading.numbers) > 1 + bool(leading.step):
         doubt = "" if counted or max(leading.numbers) < 100 else " If one is a count, it is wrong."
-        _warn(
+        warn(
             f"{source}: its first numbers ({leading}) are taken as a header, and the {points:,} "
             f"after them as the samples.{doubt}"
         )
@@ -245,7 +244,7 @@ def _along_rows(
     if clocks:  # each row may start with the time of its first value
         if not (continues and len(full) > 10 and min(along) > max(0.5, down)):
             return None
-        _warn(f"{grid.top.source} is read as one record, {len(columns)} values after each time.")
+        warn(f"{grid.top.source} is read as one record, {len(columns)} values after each time.")
         step = _time_step(grid, clocks, "")
         return values, step and float(f"{step / len(columns):.9g}")
     if not len(full) or np.isnan(grid.values[-1, -1]) or continues:
@@ -276,7 +275,7 @@ def _accelerations(grid: Grid, columns: list[int], names: list[str]) -> list[int
             integrals += [i] if _follows(rate[1:] + rate[:-1], np.diff(series)) > 0.95 else []
     if integrals:
         numbers = " and ".join(str(i + 1) for i in integrals)
-        _warn(f"{sheet.source}: left out column {numbers} as velocity or displacement.")
+        warn(f"{sheet.source}: left out column {numbers} as velocity or displacement.")
     return [i for i in kept if i not in integrals]
 
 
@@ -285,7 +284,3 @@ def _label(name: str, several: bool) -> str:
     # A lone "u" is the textbook's symbol for any motion.
     directed = orientation(label) != "unknown" and len(label) < 20 and label != "u"
     return label if several or directed else ""
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SideswayWarning, stacklevel=3)

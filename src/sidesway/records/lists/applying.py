@@ -1,12 +1,11 @@
 """Give a file's channels what its entries in the lists say, and check the one against the other."""
 
 import math
-import warnings
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, warn
 from sidesway.files.acceleration import unit_factor
 from sidesway.records.directions import from_name, orientation
 from sidesway.records.formats.channel import Channel
@@ -21,11 +20,11 @@ def listed(channel: Channel, entries: list[Entry], path: PurePosixPath) -> Chann
     points = min(counts, key=lambda count: abs(count - len(channel.values)), default=None)
     source = entries[0].source
     if dt and channel.dt and not math.isclose(dt, channel.dt, rel_tol=1e-3):
-        _warn(f"{path} states a time step of {channel.dt:g} s, used instead of {source}'s {dt:g}.")
+        warn(f"{path} states a time step of {channel.dt:g} s, used instead of {source}'s {dt:g}.")
     if units and channel.units and unit_factor(units) != unit_factor(channel.units):
-        _warn(f"{path} states its units, {channel.units}, used instead of {source}'s {units}.")
+        warn(f"{path} states its units, {channel.units}, used instead of {source}'s {units}.")
     if points and abs(points - len(channel.values)) > 1:
-        _warn(
+        warn(
             f"{path} has {len(channel.values):,} points, but its list gives {points:,}. It may be "
             "cut off, or the lines of the list may be out of step."
         )
@@ -67,7 +66,7 @@ def stripes_of(entries: list[Entry]) -> dict[float | str, float | None]:
             continue
         stripe = WholeList(entry.source) if entry.stripe is None else entry.stripe
         if stripes.setdefault(stripe, entry.scale) != entry.scale:
-            _warn(
+            warn(
                 f'{entry.place}: "{entry.name}" is listed again in one stripe, with another scale '
                 "factor. The first is used; to use both, add a stripe column."
             )
@@ -86,7 +85,3 @@ def _one(entries: list[Entry], key: str, own: Any, path: PurePosixPath) -> Any:
             "Correct one."
         )
     return next(iter(stated), None)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SideswayWarning, stacklevel=3)
