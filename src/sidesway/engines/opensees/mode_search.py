@@ -68,8 +68,8 @@ class ModeSearch:
             if wanted >= min(_MOST_MODES, self._heavy.sum()):
                 raise InputError(
                     f"none of the model's first {len(shapes)} modes moves {_LEAST_SHARE:.0%} of "
-                    f"its mass along axis {self._structure.directions[0]}, so it has no first period. "
-                    "Look for masses on loose parts, and check [model] direction."
+                    f"its mass along axis {self._structure.directions[0]}, so it has no first "
+                    "period. Look for masses on loose parts, and check [model] direction."
                 )
             wanted *= 4
 
