@@ -15,7 +15,7 @@ import sidesway
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--variants", type=int, default=12)
+    parser.add_argument("--variants", type=int, default=8)
     count = parser.parse_args().variants
     study, folder = example(
         "modelling-uncertainty", "sample", ("samples = 100", f"samples = {count}")

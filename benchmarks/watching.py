@@ -47,6 +47,6 @@ def example(name, label, *changes):
 
 
 def run_seconds(folder):
-    """What a study's runs took, each by the clock."""
+    """What a study's compiled runs took, each by the clock. The audit's are left out."""
     with h5py.File(folder / "results.h5") as file:
-        return float(file["runs"]["seconds"].sum())
+        return float(file["runs"]["seconds"][file["runs"]["engine"] == b"compiled"].sum())
