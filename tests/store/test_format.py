@@ -100,3 +100,17 @@ def test_results_do_not_read_on_from_a_later_file(folder):
         file.attrs["written"] = "2100-01-01T00:00:00+00:00"
     with pytest.raises(sidesway.SideswayError, match="written anew"):
         results.table("runs")
+
+
+def test_a_stored_description_audit_and_animation_open_without_the_script(tmp_path):
+    folder = shutil.copytree(KEPT.with_name("format-1-script"), tmp_path / "kept")
+    (folder / "model.py").unlink()
+    assert b"/tmp/" not in (folder / "results.h5").read_bytes()
+    results = sidesway.Results(folder)
+    assert results.summary["audit"]["passed"] and len(results.runs) == 4
+    assert results.summary["collapses"]["by_reason"] == {"component_limit": 2}
+    page = results.report().read_text(encoding="utf-8")
+    assert "Audit by OpenSees" in page and "Mechanism" in page
+    again = sidesway.replay(folder, "r1", im=1.5)
+    assert again.summary.reason == "component_limit"
+    assert again.summary.peak_drift == pytest.approx(again.stored.peak_drift, rel=1e-3)
