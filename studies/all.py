@@ -15,11 +15,12 @@ SCRIPTS = (
     "scaling_bias",
     "few_records",
 )
+LONGEST = "modelling-uncertainty.toml"  # 20,000 runs, so it is left out
 
 
 def examples() -> str:
     lines = ["| study | runs | unresolved | median | dispersion | annual rate |", "|---" * 6 + "|"]
-    for file in sorted(HERE.glob("*.toml")):
+    for file in sorted(set(HERE.glob("*.toml")) - {HERE / LONGEST}):
         summary = run(file.stem).summary
         runs, fit, rate = summary["runs"], summary["fragility"], summary["risk"]["annual_rate"]
         curve = f"{fit['median']:.2f} | {fit['beta']:.2f}" if fit["median"] else " | "

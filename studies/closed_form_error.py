@@ -31,24 +31,24 @@ def fragility(curvature: int, beta: float) -> Lognormal:
 
 
 def main() -> None:
-    print("Closed form over exact integral: ours (published), at curvature phi and dispersion beta")
-    print(f"{'':14}" + "".join(f"{f'phi {c}, {b}':>14}" for c, b in CASES) + "  furthest")
+    print("| power law | " + " | ".join(f"φ = {c}, β = {b}" for c, b in CASES) + " | furthest |")
+    print("|---" * (len(CASES) + 2) + "|")
     for method in (*PUBLISHED, "design", "regression:1", "regression:3.5"):
         ours = np.array([closed_form(HAZARD, fragility(*c), method).error_ratio for c in CASES])
         if theirs := PUBLISHED.get(method):
             cells = [f"{a:.2f} ({b:.2f})" for a, b in zip(ours, theirs, strict=True)]
-            furthest = f"{np.abs(ours / theirs - 1).max():10.1%}"
+            furthest = f"{np.abs(ours / theirs - 1).max():.1%}"
         else:
             cells, furthest = [f"{ratio:.2f}" for ratio in ours], ""
-        print(f"{method:14}" + "".join(f"{cell:>14}" for cell in cells) + furthest)
+        print(f"| `{method}` | {' | '.join(cells)} | {furthest} |")
 
     curve = fragility(4, 0.3)
-    print("\nSpread of ln(rate), with beta_u = 0.4 and beta_h = 0.3, at phi 4 and beta 0.3")
-    print(f"Monte Carlo  {epistemic_monte_carlo(HAZARD, curve, 0.4).beta:.3f} (1.75)")
+    print("\n| spread of ln(rate) by | ours | published |\n|---|---|---|")
+    print(f"| Monte Carlo | {epistemic_monte_carlo(HAZARD, curve, 0.4).beta:.3f} | 1.75 |")
     for method in ("tangent", "secant:10,1"):
         k = closed_form(HAZARD, curve, method).power_law.k
         spread = epistemic_closed_form(HAZARD, curve, 0.4, method).beta
-        print(f"closed form  {spread:.3f} with k = {k:.2f}, {method} (1.54 with k = 3.79)")
+        print(f"| closed form, `{method}` | {spread:.3f} with k = {k:.2f} | 1.54 with k = 3.79 |")
 
 
 if __name__ == "__main__":

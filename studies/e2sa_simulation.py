@@ -101,14 +101,9 @@ def row(label, endings, rate=None):
     low, median, high = np.nanquantile(ratios, [0.025, 0.5, 0.975])
     covered = each_trial(endings, lambda found: found.interval[0] <= RATE <= found.interval[1])
     print(
-        f"  {label:<26}{median:7.2f}{low:7.2f}{high:7.2f}{high / low:7.1f}"
-        f"{np.isnan(ratios).mean():9.1%}{'' if rate else format(covered.mean(), '9.1%')}"
+        f"| {label} | {median:.2f} | {low:.2f} to {high:.2f} | {np.isnan(ratios).mean():.1%} | "
+        f"{'' if rate else format(covered.mean(), '.1%')} |"
     )
-
-
-def heading(title, reference):
-    print(f"\n{title}\n{reference}")
-    print(f"{'':28} median   2.5%  97.5%  width   no fit   covers")
 
 
 def main():
@@ -121,34 +116,23 @@ def main():
         guess = Lognormal(factor * TRUTH.median, TRUTH.beta)
         return simulate(partial(method, POOL, HAZARD, guess=guess, **settings), trials, rng)
 
-    print(f"Estimated over true annual rate ({RATE:.3g}), in {trials:,} trials of 60 runs.")
-    print("Width is the 97.5th percentile over the 2.5th. Covers: of the 95% interval reported.")
+    print("| method | median | 95% of trials | no fit | its 95% interval covers |")
+    print("|---|---|---|---|---|")
     guessed = {factor: experiment(e2sa, factor) for factor in GUESSES}
-    heading(
-        "E2SA, regularised",
-        "Published: almost no bias. Computed apart: median 0.98 to 1.03, 95% in 0.5 to 1.8.",
-    )
     for factor, endings in guessed.items():
-        row(f"guess x{factor}", endings)
-    heading(
-        "E2SA, literal two-point fit",
-        "Computed apart: no fit in 28%, 9% and 2%; 97.5th percentile from 9 to 52.",
-    )
+        row(f"E2SA, guess × {factor}", endings)
     for factor, endings in guessed.items():
-        row(f"guess x{factor}", endings, lambda found: found.two_point_rate)
-    heading("Bayesian updating of the guess, on the same runs", "Published: biased.")
+        row(f"two-point fit, guess × {factor}", endings, lambda found: found.two_point_rate)
     for firmness in FIRMNESS:
         for factor, endings in guessed.items():
-            row(f"guess x{factor}, prior {firmness}", endings, partial(bayesian, firmness=firmness))
-    heading("Plain stripes, right guess", "Published: two of 30 are narrower than three of 20.")
-    row("two of 30", experiment(plain_stripes, stripes=2))
-    row("three of 20", experiment(plain_stripes, stripes=3))
-    heading("N_H/N_L, right guess", "Published: best from 0.4 to 0.5.")
-    for ratio in (0.2, 0.45, 1.0, 2.0):
-        row(f"{ratio}", guessed[1.0] if ratio == 0.45 else experiment(e2sa, ratio=ratio))
-    heading(f"E2SA on a pool of 44 records, {trials // 20} trials", "Not in the paper.")
-    row("right guess", small_pool(trials // 20, rng, guided=False))
-    row("guess from a proxy", small_pool(trials // 20, rng, guided=True))
+            label = f"Bayesian update, guess × {factor}, prior {firmness}"
+            row(label, endings, partial(bayesian, firmness=firmness))
+    row("two stripes of 30", experiment(plain_stripes, stripes=2))
+    row("three stripes of 20", experiment(plain_stripes, stripes=3))
+    for ratio in (0.2, 1.0, 2.0):
+        row(f"E2SA, N_H/N_L = {ratio}", experiment(e2sa, ratio=ratio))
+    row("E2SA on 44 records", small_pool(trials // 20, rng, guided=False))
+    row("E2SA on 44 records, guess from a proxy", small_pool(trials // 20, rng, guided=True))
 
 
 if __name__ == "__main__":

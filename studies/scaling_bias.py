@@ -49,7 +49,7 @@ def compare(runs, hardening):
     else:
         shares = [(group.outcome == Outcome.COLLAPSED).mean() for group in (least, most)]
         found = f"collapses {shares[0]:.0%} against {shares[1]:.0%}"
-    return f"scale {least.scale.median():.1f} against {most.scale.median():.1f}: {found}"
+    return f"{least.scale.median():.1f} against {most.scale.median():.1f} | {found}"
 
 
 def unbiased_runs(levels, stop, rng):
@@ -70,22 +70,22 @@ def main():
     parser.add_argument("--quick", action="store_true", help="10 trials of the test, not 400")
     trials = 10 if parser.parse_args().quick else 400
     records = suite("p695")
+    print("| period | hardening | scale factors | ours | published | test on all 100 | undecided |")
+    print("|---" * 7 + "|")
     for (period, hardening), published in PUBLISHED.items():
         runs = stripe(records, period, hardening)
         test = scaling_bias(runs)
-        print(f"T = {period} s, post-yield stiffness {hardening:+.0%}")
-        print(f"  {compare(runs, hardening)} (published: {published})")
         print(
-            f"  all 100: rank correlation {test.drift_correlation:+.2f}, p = {test.drift_p:.2g}, "
-            f"{'biased' if test.biased else 'no bias found'}; "
-            f"{sum(not Outcome(outcome).decided for outcome in runs.outcome)} runs undecided"
+            f"| {period} s | {hardening:+.0%} | {compare(runs, hardening)} | {published} | "
+            f"{'biased' if test.biased else 'no bias found'}, p = {test.drift_p:.2g} | "
+            f"{sum(not Outcome(outcome).decided for outcome in runs.outcome)} |"
         )
-    print(f"\nFalse alarms of the test in {trials} trials without bias (5% is intended)")
+    print("\n| runs without bias | false alarms |\n|---|---|")
     rng = np.random.default_rng(0)
     designs = {"one stripe": [0.9], "three stripes": [0.5, 0.9, 1.4], "IDA": 1.15 ** np.r_[-9:12]}
     for name, levels in designs.items():
         tables = (unbiased_runs(np.array(levels), name == "IDA", rng) for _ in range(trials))
-        print(f"  {name:<14}{np.mean([scaling_bias(table).biased for table in tables]):6.1%}")
+        print(f"| {name} | {np.mean([scaling_bias(table).biased for table in tables]):.1%} |")
 
 
 if __name__ == "__main__":
