@@ -93,7 +93,7 @@ def test_the_slider_and_the_play_button_change_the_picture(fallen, browser):
         player = page.locator(".player")
         picture, drift = player.locator(".structure"), player.locator("dd").nth(1)
         slider, button = player.get_by_role("slider"), player.get_by_role("button")
-        at_the_end = picture.screenshot()
+        at_the_end, last_drawing = picture.screenshot(), picture.inner_html()
         assert drift.inner_text() == f"{results.runs['peak_drift'].iloc[0]:.1%}"
         slider.press("Home")
         at_rest = picture.screenshot()
@@ -104,7 +104,8 @@ def test_the_slider_and_the_play_button_change_the_picture(fallen, browser):
         slider.press("Home")
         button.click()
         playwright.expect(slider).to_have_value("1000", timeout=60_000)
-        assert picture.screenshot() == at_the_end and button.inner_text() == "Play"
+        playwright.expect(button).to_have_text("Play")  # the slider is rounded, and ends sooner
+        assert picture.inner_html() == last_drawing
         # Played again it starts over, and a pause holds it. Both at once, as it is soon over.
         assert (
             button.evaluate("b => { b.click(); const t = b.textContent; b.click(); return t }")
