@@ -85,7 +85,7 @@ def test_braces_yield_and_pinned_columns_are_not_taken_as_leaning(fallen):
 def test_a_resumed_study_does_not_make_the_run_again(fallen, tmp_path, monkeypatch):
     first = fallen("frame")
     shutil.copytree(first.folder, tmp_path / "out")
-    monkeypatch.delattr(mechanism, "StudyWorker")
+    monkeypatch.delattr(mechanism, "run_alone")
     again = run(write_falling(tmp_path, "frame", "[risk]\nseed = 5\n"), tmp_path / "out")
     assert again.inputs["risk"]["seed"] == 5 and animation_of(again) == animation_of(first)
 

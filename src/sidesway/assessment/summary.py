@@ -1,6 +1,5 @@
 """The sections of summary.json, and the tables behind them."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +20,7 @@ from sidesway.assessment.headline import (
     risk_section,
 )
 from sidesway.assessment.reasons import reasons_section
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, warn
 from sidesway.fragility import fit_demand
 from sidesway.fragility.efficiency import scaling_bias
 from sidesway.outcome import Outcome
@@ -68,7 +67,7 @@ def assess(evidence: Evidence) -> tuple[Conclusions, Tables]:
         tables["pushovers"] = p695.pushover_table(evidence.archetypes)
         cautions += p695.cautions(summary["p695"])
     for caution in cautions:
-        warnings.warn(caution, SideswayWarning, stacklevel=1)
+        warn(caution)
     return summary, tables
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +11,7 @@ import typer
 
 from sidesway.cli.hazard import Imt, show, text
 from sidesway.cli.records import Json
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, warn
 
 if TYPE_CHECKING:
     from sidesway.fragility import Estimate, Fit, Lognormal
@@ -110,7 +109,7 @@ def _warn_of_method(file: Path) -> None:
     with suppress(OSError, ValueError, LookupError, TypeError):
         summary = json.loads((Path(file).parent / "summary.json").read_text(encoding="utf-8"))
         if Path(file).stem == "runs":
-            warnings.warn(summary["fragility"]["caveat"], SideswayWarning, stacklevel=1)
+            warn(summary["fragility"]["caveat"])
 
 
 def _warn_of_unfinished(table: "CollapseTable", undecided: int) -> None:
@@ -123,7 +122,7 @@ def _warn_of_unfinished(table: "CollapseTable", undecided: int) -> None:
         said.append(f"{passed} of them had passed the drift limit, and count as failures.")
     if undecided:
         said.append(f"The fit leaves out {undecided}; to count them, add --unfinished collapsed.")
-    warnings.warn(" ".join(said), SideswayWarning, stacklevel=1)
+    warn(" ".join(said))
 
 
 def describe(

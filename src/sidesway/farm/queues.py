@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Self
 
-from sidesway.errors import InputError, Notice, SideswayError, SideswayWarning
+from sidesway.errors import InputError, Notice, SideswayError, warn
 from sidesway.farm.queue_status import GONE, CommandFailed, JobStatus, call, log_ending, statuses
 
 _CLUSTERS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "lsf": "LSFCluster"}
@@ -166,7 +166,7 @@ class Jobs:
                     f"Correct the [cluster] table. {_ADVICE}"
                 )
             message = f"{self._command} refused some jobs, so fewer are running: {refusals[-1]}"
-            warnings.warn(message, SideswayWarning, stacklevel=1)
+            warn(message)
         if waited > 3600 * self._max_wait:
             raise SideswayError(
                 f"There has been no worker for {self._max_wait:g} hours "

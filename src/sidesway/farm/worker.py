@@ -12,10 +12,11 @@ from sidesway.outcome import Outcome
 from sidesway.records.record import Motion
 from sidesway.runs.job import Job
 from sidesway.runs.result import Result, Summary
+from sidesway.runs.rules import SOLVER_FAULTS
 
 _LONGEST_BATCH = 1.0  # s
 _LARGEST_BATCH = 10e6  # bytes
-_HANDED_OVER = ("solver", "balance", "model")  # reasons for which OpenSees takes a run over
+_HANDED_OVER = (*SOLVER_FAULTS, "model")  # reasons for which OpenSees takes a run over
 
 
 @dataclass(frozen=True)
@@ -94,3 +95,13 @@ class StudyWorker:
         self._dismissed = True
         for engine in list(self._engines.values()):
             engine.close()
+
+
+def run_alone(job: Job, inputs: WorkerInputs, logs: bool = False) -> Result:
+    """One run on this machine, without Dask."""
+    worker = StudyWorker(inputs, logs=logs)
+    try:
+        [result] = worker.run([job])
+    finally:
+        worker.dismiss()
+    return result

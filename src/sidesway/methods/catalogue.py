@@ -1,7 +1,6 @@
 """The list of methods: each one's keys of [analysis], the plans that they give, and its traits."""
 
 import math
-import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -9,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sidesway.errors import InputError, SideswayWarning, suggest
+from sidesway.errors import InputError, suggest, warn
 from sidesway.fragility import Lognormal
 from sidesway.hazard import Hazard
 from sidesway.methods.adaptive import BUDGET, adaptive
@@ -58,11 +57,9 @@ class PlanContext:
                 "Every run is beyond [intensity] max_scale. Raise it, or lower levels."
             )
         if len(kept) < len(requests):
-            warnings.warn(
+            warn(
                 f"{len(requests) - len(kept)} of {len(requests)} runs are left out, since they "
-                f"would scale a record by more than max_scale = {self.max_scale:g}.",
-                SideswayWarning,
-                stacklevel=1,
+                f"would scale a record by more than max_scale = {self.max_scale:g}."
             )
         return kept
 

@@ -15,6 +15,7 @@ from sidesway.files.archive import is_archive, open_archive, read_member, unpack
 from sidesway.files.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_MEMBERS
 from sidesway.files.text import decode, missing, read_bytes
 from sidesway.files.workbook import worksheet
+from sidesway.records.lists.entry import is_list_folder
 
 # What operating systems and the download sites put beside the records.
 _CLUTTER = re.compile(
@@ -72,7 +73,7 @@ def place_of(path: Path) -> PurePosixPath:
 def files_near(folder: Path, table: bytes) -> Iterator[Path]:
     """The files that a table in this folder may mean: below it, or where its paths lead."""
     above = folder.parent if folder.name not in ("", "..") else folder / ".."
-    root = above if re.search("(?i)info|list|meta", folder.name) else folder
+    root = above if is_list_folder(folder.name) else folder
     homes = {root}
     with suppress(InputError):
         text = (

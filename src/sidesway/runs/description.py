@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Literal, Self
 
 from sidesway.models import Sdof
-from sidesway.units import METRES, G, LengthUnit
+from sidesway.units import METRES, FloatArray, G, LengthUnit
 
 # Numbers and text. Bytes are the content of a file that the command reads.
 Arguments = tuple[Any, ...]
@@ -34,6 +34,11 @@ class Damping:
     modes: tuple[int, int]  # at which Rayleigh damping has the ratio
     members: tuple[int, ...] = ()
     stiffening: float = 1.0  # of those members, which makes up for their undamped hinges
+
+    def rayleigh(self, omega: FloatArray) -> tuple[float, float]:
+        """The factors on mass and on stiffness, given each mode's circular frequency."""
+        low, high = (float(omega[min(mode, len(omega)) - 1]) for mode in self.modes)
+        return 2 * self.ratio * low * high / (low + high), 2 * self.ratio / (low + high)
 
 
 @dataclass(frozen=True)

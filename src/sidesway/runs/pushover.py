@@ -8,6 +8,20 @@ import numpy as np
 from sidesway.errors import InputError
 from sidesway.units import FloatArray
 
+MOST_STEPS = 2000
+_STEP = 2e-4  # of the height
+_FARTHEST = 0.25  # storey drift
+
+
+def step_size(height: float, drift: float) -> float:
+    """How far to push next. Steps grow once the bend of the curve is behind."""
+    return float(_STEP * height * (1 + 60 * drift))
+
+
+def goes_on(shear: float, peak: float, drift: float) -> bool:
+    """Whether there is strength left to push against, at a drift that still means something."""
+    return bool(shear > 0.02 * peak and drift < _FARTHEST)
+
 
 class Curve(NamedTuple):
     """A pushover for a mass of 1 kg: from the origin, always advancing, never below zero."""

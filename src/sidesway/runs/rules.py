@@ -20,6 +20,7 @@ from sidesway.units import FloatArray
 # Before anything has happened E_G and E_EQ are both near zero, and can cross by chance.
 GUARD_DRIFT = 0.02
 PATIENCE = 60  # periods for which a structure is followed after its record
+SOLVER_FAULTS = ("solver", "balance")  # reasons for an unresolved run that another try may cure
 _FALLING_DRIFT = 0.10
 _WORST_RESIDUAL = 0.25
 _NO_STRENGTH = 0.02  # of the largest shear that a storey has carried

@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +13,7 @@ from sidesway.capture.script_files import ScriptFiles
 from sidesway.capture.script_runner import BUILDING, ScriptRunner
 from sidesway.capture.tasks import Captured
 from sidesway.engines import OpenSeesEngine
-from sidesway.errors import InputError, SideswayWarning, suggest
+from sidesway.errors import InputError, suggest, warn
 from sidesway.models import Model, Script
 from sidesway.runs.bundle import Bundle
 from sidesway.runs.description import Description, Origin, content_hash
@@ -57,11 +56,9 @@ class Descriptions:
                 self._store()
         self._store()
         if faulty := [(n, each.fault) for n, each in enumerate(described, 1) if each.fault]:
-            warnings.warn(
+            warn(
                 f"{len(faulty)} of the {len(models)} variants cannot be built, so their runs end "
-                f"in error. The first is variant {faulty[0][0]}: {faulty[0][1]}",
-                SideswayWarning,
-                stacklevel=1,
+                f"in error. The first is variant {faulty[0][0]}: {faulty[0][1]}"
             )
         return described
 

@@ -71,21 +71,19 @@ class ModelInspector:
 
     def pushover(self, description: Description) -> Pushover:
         """By `fast_engine` if there is one and it can, and else by OpenSees."""
+        if engine := self.fast_engine:
+            with contextlib.suppress(SideswayError), engine(self._engine.limits) as fast:
+                return self._kept_pushover(engine, fast.pushover, description)
+        push = partial(self._engine.pushover, tell=self.tell)
+        return self._kept_pushover(type(self._engine), push, description)
 
-        def by(engine: Engine) -> Pushover:
-            def push(model: Description) -> Pushover:
-                slow = engine is self._engine
-                return self._engine.pushover(model, self.tell) if slow else engine.pushover(model)
+    def _kept_pushover(
+        self, engine: type[Engine], push: Callable[[Description], Pushover], model: Description
+    ) -> Pushover:
+        def find() -> dict[str, Any]:
+            return self._ask(push, model, SideswayError).stored()
 
-            def find() -> dict[str, Any]:
-                return self._ask(push, description, SideswayError).stored()
-
-            return Pushover(**self._kept(f"pushover-{_named(type(engine))}", description, find))
-
-        if self.fast_engine:
-            with contextlib.suppress(SideswayError), self.fast_engine(self._engine.limits) as fast:
-                return by(fast)
-        return by(self._engine)
+        return Pushover(**self._kept(f"pushover-{_named(engine)}", model, find))
 
     def _key(self, kind: str, description: Description) -> str:
         handler, version = description.origin.handler, self._engine.version()

@@ -9,7 +9,7 @@ import pandas as pd
 from sidesway.assessment.animation import ANIMATED_HISTORIES, DOCUMENT, ShownRun, animate
 from sidesway.assessment.mechanisms import representative, weakest_collapses
 from sidesway.errors import SideswayError
-from sidesway.farm.worker import StudyWorker
+from sidesway.farm.worker import run_alone
 from sidesway.outcome import Outcome
 from sidesway.runs.description import content_hash
 from sidesway.store.store import Store
@@ -49,11 +49,7 @@ def _made_again(setup: StudySetup, run: Run, shown: ShownRun) -> dict[str, Any]:
         job.setup.settings, histories=ANIMATED_HISTORIES, history_step=None
     )
     job = dataclasses.replace(job, setup=dataclasses.replace(job.setup, settings=settings))
-    worker = StudyWorker(setup.inputs)
-    try:
-        [result] = worker.run([job])
-    finally:
-        worker.dismiss()
+    result = run_alone(job, setup.inputs)
     if (ending := result.summary).outcome != Outcome.COLLAPSED:
         said = ", ".join(filter(None, (ending.outcome, ending.reason, ending.detail)))
         raise SideswayError(f"run {run.key[:8]} did not collapse again ({said})")

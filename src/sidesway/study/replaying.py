@@ -9,7 +9,7 @@ from sidesway.capture.built_in import describe_built_in
 from sidesway.capture.script_runner import ScriptRunner
 from sidesway.engines import ENGINES
 from sidesway.errors import InputError, suggest
-from sidesway.farm.worker import StudyWorker, WorkerInputs
+from sidesway.farm.worker import WorkerInputs, run_alone
 from sidesway.models import Frame, Model, Script, Sdof
 from sidesway.runs.description import Description, Origin
 from sidesway.runs.job import USUAL_HISTORIES, Job, Settings
@@ -102,13 +102,8 @@ def _replayed(
     stages += reader.later_stages().get(key, [])
     motions = [results.motions[name] for name, _ in stages]
     job = Job(setup, tuple((results.motions[name].digest, scale) for name, scale in stages))
-    runner = StudyWorker(
-        WorkerInputs({motion.digest: motion for motion in motions}, _NO_LIMIT), logs=True
-    )
-    try:
-        [result] = runner.run([job])
-    finally:
-        runner.dismiss()
+    by_digest = {motion.digest: motion for motion in motions}
+    result = run_alone(job, WorkerInputs(by_digest, _NO_LIMIT), logs=True)
     history = animation = None
     if result.arrays:
         usual = {name: a for name, a in result.arrays.items() if name != "node_displacement"}

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sidesway.engines.opensees.process import NO_ROOM, LoadError
-from sidesway.errors import InputError, Notice, SideswayError, SideswayWarning
+from sidesway.errors import InputError, Notice, SideswayError, SideswayWarning, warn
 from sidesway.farm.cluster import Cluster
 from sidesway.files import replacing, write_csv
 from sidesway.files.scratch import sweep
@@ -68,7 +68,7 @@ def run(
             changed = carry_out(loaded, inspector, store, cluster, retry_errors, progress, warned)
             results = Results(folder)
             for message in results.summary["warnings"]:  # a finished study's, said again
-                warnings.warn(message, SideswayWarning, stacklevel=1)
+                warn(message)
             _publish(results, changed)
     return results
 

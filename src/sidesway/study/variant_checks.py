@@ -1,10 +1,8 @@
 """Checking each variant of a model as the model itself is checked."""
 
-import warnings
-
 import numpy as np
 
-from sidesway.errors import InputError, SideswayWarning
+from sidesway.errors import InputError, warn
 from sidesway.runs.description import Description, content_hash
 from sidesway.runs.inspection import Inspection
 from sidesway.study.inspector import ModelInspector
@@ -74,7 +72,7 @@ class VariantChecks:
         if rest := sorted({number for _, numbers in noted[_SHOWN:] for number in numbers}):
             messages.append(f"{_named(rest)}: there are {len(noted) - _SHOWN} more such warnings.")
         for message in messages:
-            warnings.warn(message, SideswayWarning, stacklevel=1)
+            warn(message)
 
 
 def _named(numbers: list[int]) -> str:

@@ -33,7 +33,6 @@ class CompiledEngine(Engine):
     name = "compiled"
     label = "Compiled solver"
     ignores = frozenset({"recipe"})  # that is how OpenSees solves a step
-    run_seconds = 0.02
     audited = True
     step_cost = 0.03
 

@@ -87,14 +87,12 @@ def refactorise(system: System, rate: float, of_members: bool, positive: bool) -
             kept[k] = 0.0
         members.assemble(system.members, rate, kept)
         status.rate = rate
-        status.assemblies += 1
     for k in range(len(kept)):
         tangent[k] = kept[k]
     springs.assemble(system.springs, len(system.rules.springs), rate, positive, tangent)
     mass, dashpot = system.vectors[MASS], system.vectors[DASHPOT]
     for j in range(len(mass) - 1):
         tangent[j] = 2 * tangent[j] + rate * (dashpot[j] + rate * mass[j])
-    status.factorisations += 1
     return factorise(system.sparsity, tangent, system.matrices[FACTORS])
 
 
@@ -118,7 +116,6 @@ def _update(system: System, rate: float) -> bool:
             change = springs.take_tangent(spring, springs.LEAST, rate, np.False_)[0] - before
             if not add_spring(sparsity, factors, spring.dofs[0], spring.dofs[1], change, scratch):
                 return False
-    system.status[0].updates += 1
     return True
 
 
@@ -148,7 +145,6 @@ def equilibrate(system: System, rate: float, tolerance: float, loosest: float) -
         if iteration >= _STALLED:
             stage, tolerance = springs.STALLED, min(4 * tolerance, loosest)
         changed = _correct(system, rate, stage, iteration > 0)
-        status.iterations += 1
     return False
 
 

@@ -16,11 +16,6 @@ class Modes(NamedTuple):
     omega: FloatArray  # rad/s
     shapes: FloatArray  # a row a mode, of unit modal mass
 
-    def rayleigh(self, ratio: float, anchors: tuple[int, int]) -> tuple[float, float]:
-        """The factors on mass and on stiffness that give `ratio` in two modes."""
-        low, high = (float(self.omega[min(mode, len(self.omega)) - 1]) for mode in anchors)
-        return 2 * ratio * low * high / (low + high), 2 * ratio / (low + high)
-
 
 def lowest_modes(system: System, count: int) -> Modes:
     """Up to `count`, from the flexibility of the DOFs with mass, which suits the lowest best."""

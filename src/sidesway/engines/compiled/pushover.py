@@ -11,12 +11,9 @@ from sidesway.engines.compiled.system import (
     UNBALANCE,
     WEIGHT,
 )
-from sidesway.runs.pushover import Pushover
+from sidesway.runs.pushover import MOST_STEPS, Pushover, goes_on, step_size
 from sidesway.units import FloatArray
 
-_STEP = 2e-4  # of the height
-_FARTHEST = 0.25  # storey drift
-_MOST_STEPS = 2000
 _SPLIT, _DEPTH = 4, 3  # a failed step is cut in four, at most three times over
 _TOLERANCE = 1e-13  # the work of the unbalance, over the weight times the height
 # Whether to count softening springs as slack, the share of a correction to apply, and how often.
@@ -67,16 +64,15 @@ class _Drive:
     def run(self) -> None:
         heights, floors = self._structure.heights, self._structure.floors[0]
         level = len(heights)
-        for _ in range(_MOST_STEPS):
-            # Longer steps once the bend of the curve is behind.
-            size = _STEP * heights[:level].sum() * (1 + 60 * self._drifts().max())
+        for _ in range(MOST_STEPS):
+            size = step_size(heights[:level].sum(), self._drifts().max())
             if not self._step(floors[level], size, 0):
                 # Storeys that unload can pull the roof back: push the one that is failing instead.
                 failing = int(self._drifts().argmax()) + 1
                 if failing == level:
                     return
                 level = failing
-            if not (self.shears[-1] > 0.02 * max(self.shears) and self._drifts().max() < _FARTHEST):
+            if not goes_on(self.shears[-1], max(self.shears), self._drifts().max()):
                 return
 
     def _step(self, control: int, size: float, depth: int) -> bool:

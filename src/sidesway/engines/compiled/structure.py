@@ -99,7 +99,7 @@ class Structure:
             on_nodes, on_elements = {}, {}
             damped, ratios = self.modes, np.full(len(self.periods), asked.ratio)
         elif asked:
-            on_mass, on_stiffness = self.modes.rayleigh(asked.ratio, asked.modes)
+            on_mass, on_stiffness = asked.rayleigh(self.modes.omega)
             on_nodes = dict.fromkeys(model.nodes, on_mass)
             elements = asked.members if asked.form == "members" else model.elements()
             on_elements = dict.fromkeys(

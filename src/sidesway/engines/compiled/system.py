@@ -41,7 +41,6 @@ OF_MEMBERS, TANGENT, FACTORS = range(3)
 STATUS = np.dtype(
     [
         ("rate", "f8"),  # 2/Δt of the factorised matrix, or NaN if there is none
-        *((name, "i8") for name in ("iterations", "updates", "factorisations", "assemblies")),
         ("rescued", "i8"),  # steps that needed sub-steps
     ]
 )

@@ -1,4 +1,4 @@
-"""Natural modes, and the damping that is built on them."""
+"""Natural modes, as OpenSees finds them."""
 
 from dataclasses import dataclass
 
@@ -18,11 +18,6 @@ class Modes:
     shapes: FloatArray  # a row a mode, laid out by `Layout`
     held: FloatArray  # all the eigenvalues that OpenSees holds, with 0 for the spurious
     solver: str  # the one of OpenSees that gave them. Empty if none of them could
-
-    def rayleigh(self, ratio: float, anchors: tuple[int, int]) -> tuple[float, float]:
-        """The factors on mass and on stiffness that give `ratio` in two modes."""
-        low, high = (float(self.omega[min(mode, len(self.omega)) - 1]) for mode in anchors)
-        return 2 * ratio * low * high / (low + high), 2 * ratio / (low + high)
 
 
 def repeatable(eigenvalues: list[float]) -> list[float]:

@@ -10,12 +10,9 @@ from sidesway.engines.opensees.recorders import Recorders
 from sidesway.engines.opensees.response_history import gravity_work
 from sidesway.engines.opensees.solver import Solver
 from sidesway.engines.opensees.structure import Structure, free_tag
-from sidesway.runs.pushover import Pushover
+from sidesway.runs.pushover import MOST_STEPS, Pushover, goes_on, step_size
 from sidesway.units import FloatArray
 
-_STEP = 2e-4  # of the height
-_FARTHEST = 0.25  # storey drift
-_MOST_STEPS = 2000
 _MOST_ITERATIONS = 6000  # about one run's work. No clock decides, so the curve repeats
 
 PROGRESS = "Pushover: "  # begins the line that is printed after each step
@@ -80,12 +77,11 @@ def _drive(structure: Structure, dynamics: DynamicProperties, recorders: Recorde
     solver.drop_line_searches()  # they are not made for displacement control
     solver.start("Static", "LoadControl", 0.0)
     peak = 0.0
-    for _ in range(_MOST_STEPS):
-        # Longer steps once the bend of the curve is behind.
-        size = _STEP * float(structure.heights[:level].sum()) * (1 + 60 * np.abs(drifts()).max())
-        if not (solved := solver.succeeded(step(float(size)))):
+    for _ in range(MOST_STEPS):
+        size = step_size(structure.heights[:level].sum(), np.abs(drifts()).max())
+        if not (solved := solver.succeeded(step(size))):
             solver.allow_round_off()
-        if not (solved or solver.rescue(step, float(size))):
+        if not (solved or solver.rescue(step, size)):
             # Storeys that unload can pull the roof back: push the one that is failing instead.
             failing = int(np.abs(drifts()).argmax()) + 1
             if failing == level:
@@ -96,5 +92,5 @@ def _drive(structure: Structure, dynamics: DynamicProperties, recorders: Recorde
         print(
             f"\n{PROGRESS}{np.abs(drifts()).max():.1%} drift, {spent:.0%} of its budget", flush=True
         )
-        if not (shear > 0.02 * peak and np.abs(drifts()).max() < _FARTHEST):
+        if not goes_on(shear, peak, np.abs(drifts()).max()):
             return

@@ -83,7 +83,7 @@ class Structure:
         """Set the damping that the description asks for, given the modes under gravity."""
         if (damping := self.description.damping) is None:
             return
-        on_mass, on_stiffness = loaded.rayleigh(damping.ratio, damping.modes)
+        on_mass, on_stiffness = damping.rayleigh(loaded.omega)
         # Always the committed tangent: the initial one does not turn with a corotational member,
         # and would brake its fall. Hinges get none, or they would carry spurious moments.
         if damping.form == "members":

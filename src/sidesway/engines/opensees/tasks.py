@@ -18,9 +18,9 @@ from sidesway.runs.inspection import Inspection
 from sidesway.runs.job import Job, Recipe, Settings
 from sidesway.runs.pushover import Pushover
 from sidesway.runs.result import Result, Summary, summarise
+from sidesway.runs.rules import SOLVER_FAULTS
 from sidesway.runs.shaking import prepare
 
-_SOLVER_FAULTS = ("solver", "balance")  # reasons for an unresolved run
 _REMEMBERED = 16
 _dynamics: dict[str, DynamicProperties] = {}  # by digest. The model itself is always rebuilt
 
@@ -41,7 +41,7 @@ def run(job: Job, motions: Sequence[Motion]) -> Result:
     result = _shake(job.key, description, settings, stages)
     # A quick recipe accepts steps loosely, which can lead to one that nothing solves.
     careful = dataclasses.replace(settings, recipe="careful")
-    if result.summary.reason in _SOLVER_FAULTS and settings != careful:
+    if result.summary.reason in SOLVER_FAULTS and settings != careful:
         result = _after(result, _shake(job.key, description, careful, stages))
     # A force-based element can be trapped on one path, and pass by on a neighbouring one.
     if result.summary.reason == "solver":
