@@ -26,3 +26,15 @@ def test_a_fall_keeps_its_ends_and_a_finer_rate_is_interpolated(rows):
     assert fine[:, 0] == pytest.approx(
         np.interp(np.arange(2 * rows - 1) / 2, range(rows), fall[:, 0])
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_columns_of_any_length_are_each_a_plain_convolution(seed):
+    random = np.random.default_rng(seed)
+    stride, rows, columns = random.integers([2, 2, 1], [9, 40 if seed % 3 else 3000, 6])
+    history, half = random.normal(size=(rows, columns)), 12 * stride
+    taps = np.sinc(0.8 / stride * np.arange(-half, half + 1)) * np.kaiser(2 * half + 1, 6.0)
+    padded = np.pad(history, ((half, half), (0, 0)), "reflect", reflect_type="odd")
+    plain = np.array([np.convolve(each, taps / taps.sum(), "valid") for each in padded.T]).T
+    thin = resampled(history, 0.01, 0.0, 0.01 * stride, (rows - 1) // stride + 1)
+    assert thin == pytest.approx(plain[::stride], abs=1e-10)

@@ -77,43 +77,49 @@ def lost_storey(drifts: FloatArray, shears: FloatArray, window: int) -> tuple[in
 
     `window` is two periods, in rows.
     """
-    size = np.abs(shears)
-    strength, lost = size.max(axis=0), []
-    idle = size < _NO_STRENGTH * strength
-    # Either way the storey is idle at the end, or at a new peak once it has been loaded.
-    reach = np.abs(drifts)
-    loaded = np.argmax(size > _LOADED * strength, axis=0) < np.arange(len(size))[:, None, None]
-    far = idle[-1] | (idle & loaded & (reach >= np.maximum.accumulate(reach, axis=0))).any(axis=0)
-    for direction, storey in np.argwhere(far & (strength > _NO_STRENGTH * strength.max())):
-        drift, shear = drifts[:, direction, storey], shears[:, direction, storey]
-        rows = [_broke(drift, shear, window), *(_ran_free(drift, shear, *each) for each in _FREE)]
-        lost += [(row, int(storey)) for row in rows if row is not None]
+    sizes = np.abs(shears)
+    strengths, lost = sizes.max(axis=0), []
+    for direction, storey in np.argwhere(strengths > _NO_STRENGTH * strengths.max()).tolist():
+        drift, shear, size = (each[:, direction, storey] for each in (drifts, shears, sizes))
+        strength = strengths[direction, storey]
+        rows = _ran_free(drift, size, strength)
+        if size[-1] < _NO_STRENGTH * strength:
+            rows.append(_broke(drift, shear, window))
+        lost += [(row, storey) for row in rows if row is not None]
     return min(lost, default=None)
 
 
-def _ran_free(drift: FloatArray, shear: FloatArray, band: float, travel: float) -> int | None:
+def _ran_free(drift: FloatArray, size: FloatArray, strength: float) -> list[int | None]:
     """Where it carries next to nothing, though it moves far beyond any drift that it has known.
 
     It may take force again when it turns back. A slack brace or a pinched hinge carries nothing
     too, but not at a new peak. A gap closes, and P-Delta passes through zero, on the way out.
     """
-    size, reached = np.abs(shear), np.maximum.accumulate(np.abs(drift))
-    idle = size < band * size.max()
-    idle[: int(np.argmax(size > _LOADED * size.max()))] = False  # it may begin with a gap
-    starts, stops = np.flatnonzero(np.diff(idle, prepend=False, append=False)).reshape(-1, 2).T
-    free = reached[stops - 1] > (1 + travel) * reached[starts]
-    free &= reached[np.minimum(stops, len(drift) - 1)] == reached[stops - 1]
-    return int(starts[free][0]) if free.any() else None
+    reach = np.abs(drift)
+    reached = np.maximum.accumulate(reach[: reach.argmax() + 2])  # no later row sets a peak
+    loaded = int((size > _LOADED * strength).argmax())  # it may begin with a gap
+    found: list[int | None] = []
+    for band, travel in _FREE:
+        idle = loaded + (size[loaded : len(reached)] < band * strength).nonzero()[0]
+        if not (reached[idle] > reached[idle - 1]).any():
+            break  # and the next band is narrower
+        breaks = (idle[1:] - idle[:-1] > 1).nonzero()[0]
+        firsts, lasts = idle[np.append(0, breaks + 1)], idle[np.append(breaks, -1)]
+        free = reached[lasts] > (1 + travel) * reached[firsts]
+        free &= reached[np.minimum(lasts + 1, len(reached) - 1)] == reached[lasts]
+        found += firsts[free][:1].tolist()
+    return found
 
 
 def _broke(drift: FloatArray, shear: FloatArray, window: int) -> int | None:
-    """Where its shear goes for good near its peak drift, though it has not moved back."""
+    """Where its shear goes for good near its peak drift, though it has not moved back.
+
+    It carries nothing at the last row.
+    """
     size = np.abs(shear)
     loaded, row = (
         int(np.flatnonzero(size >= at * size.max())[-1]) for at in (_LOADED, _NO_STRENGTH)
     )
-    if row + 1 == len(size):
-        return None
     reached, outward = np.abs(drift[: row + 1]).max(), np.sign(shear[loaded]) * drift
     after = drift[row + 1 :]
     if np.abs(after).max() > reached and np.ptp(after) > _FREE_TRAVEL * reached:
