@@ -4,7 +4,7 @@ An engine takes `stride` steps, shows the monitor its response so far, and goes 
 a verdict. So every engine ends a run at the same step, for the same reason.
 """
 
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from sidesway.runs.job import Settings
 from sidesway.runs.result import Response, Verdict, storey_drifts
 from sidesway.runs.rules import (
     GEOMETRY_DRIFT,
+    GUARD_DRIFT,
     PATIENCE,
     audited,
     first_collapse,
@@ -28,6 +29,14 @@ from sidesway.runs.shaking import Shaking
 from sidesway.units import FloatArray
 
 _FALL_DRIFT = 0.15  # beyond which strides are short, since steps may soon begin to fail
+
+
+class Unwatched(NamedTuple):
+    """Until one of these is reached, a look would find nothing that a later one would not."""
+
+    rows: int
+    drift: float  # of any storey
+    guard: float  # the same, while the work of gravity exceeds the earthquake's
 
 
 class Monitor:
@@ -57,6 +66,15 @@ class Monitor:
             stride = self._window // 16
         stop = self._end + self._window
         return max(1, min(stride, stop - now if now < stop else self._window, self.most - now))
+
+    @property
+    def unwatched(self) -> Unwatched:
+        """For an engine that can keep watch by itself, and so needs no look before then."""
+        settings = self._settings
+        rows = 0 if self._early_stop or settings.limits else self._end + self._window
+        if settings.drift_limit:
+            return Unwatched(rows, min(settings.drift_limit, _FALL_DRIFT), np.inf)
+        return Unwatched(rows, _FALL_DRIFT, GUARD_DRIFT)
 
     def collapse(self, response: Response) -> Verdict | None:
         """Judge the rows that are new. Any verdict ends the run."""

@@ -61,6 +61,12 @@ class CompiledEngine(Engine):
         """Each node's displacements under gravity, by tag, in the model's units."""
         return structure_of(description).gravity_state()
 
+    def at_rest(self, description: Description) -> bytes:
+        """Equal for two models of one family only if they stand, vibrate and are damped alike."""
+        structure = structure_of(description)
+        state = structure.standing, structure.periods, structure.damping
+        return b"".join(each.tobytes() for each in state)
+
     def pushover(self, description: Description) -> Pushover:
         from sidesway.engines.compiled.analysis.pushover import push
 
@@ -115,15 +121,19 @@ def structure_of(description: Description) -> "Structure":
     from sidesway.engines.compiled.materials.arguments import Unsupported
 
     with _lock:
-        structure = _structures.pop(description.digest, None)
+        if known := _structures.pop(description.digest, None):
+            return _structures.setdefault(description.digest, known)
         try:
-            structure = structure or Structure(description, *_read(description))
+            structure = Structure(description, *_read(description))
         except Unsupported as reason:
             reasons = "; ".join(str(reason).splitlines())
             raise InputError(f"the compiled solver cannot run this model: {reasons}.") from None
+        excess = sum(map(_size, [structure, *_structures.values()])) - _REMEMBERED
+        while excess > 0 and _structures:
+            excess -= _size(_structures.pop(next(iter(_structures))))
         _structures[description.digest] = structure
-        while sum(each.system.memory.nbytes + _OVERHEAD for each in _structures.values()) > max(
-            _REMEMBERED, structure.system.memory.nbytes + _OVERHEAD
-        ):
-            del _structures[next(iter(_structures))]
     return structure
+
+
+def _size(structure: "Structure") -> float:
+    return structure.system.memory.nbytes + _OVERHEAD

@@ -87,12 +87,6 @@ def entry(function: Callable[..., Any]) -> Any:
     return compiled
 
 
-def called_again(compiled: Any) -> Any:
-    """An `entry` for arguments like its last, without the search for their types if it can be."""
-    first, *others = compiled.overloads.values()
-    return compiled if others else first.entry_point
-
-
 def c_function(function: Callable[..., None], *callees: Any) -> Any:
     """Compile a function of addresses that vector code calls at its `address`, and cache it.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sidesway.engines.compiled.analysis.energy import add_work
 from sidesway.engines.compiled.analysis.equilibrium import equilibrate
-from sidesway.engines.compiled.analysis.recording import Gauges, Histories, record
+from sidesway.engines.compiled.analysis.recording import Gauges, Histories, peak_drift, record
 from sidesway.engines.compiled.analysis.system import GUESS, System, carry_out
 from sidesway.engines.compiled.jit import entry, inlined
 from sidesway.units import FloatArray
@@ -31,9 +31,14 @@ def advance(
     histories: Histories,
     start: int,
     stop: int,
-) -> int:
-    """Fill the rows from `start` to `stop`. Returns where it got to, which is less on a failure."""
-    status, context = system.status[0], system.context[0]
+    drift: float,
+    guard: float,
+) -> tuple[int, bool]:
+    """Fill the rows from `start` to `stop`, or until a drift of `Unwatched` is reached.
+
+    Returns where it got to, and False if the next step failed.
+    """
+    status, context, energy = system.status[0], system.context[0], energies[0]
     for row in range(start, stop):
         done, size = 0 if row else _PARTS, _PARTS
         while done < _PARTS:
@@ -46,14 +51,17 @@ def advance(
                 while size < _PARTS and done % (size * _SPLIT) == 0:
                     size *= _SPLIT
             elif size == 1:
-                return row
+                return row, False
             else:
                 status.rate = math.nan
                 status.rescued += size == _PARTS
                 size //= _SPLIT
         if not record(system, energies, excitation.ground, gauges, histories, row):
-            return row
-    return stop
+            return row, False
+        peak = peak_drift(gauges, histories, row)
+        if peak >= drift or (peak >= guard and energy.gravity > energy.input):
+            return row + 1, True
+    return stop, True
 
 
 @inlined

@@ -26,6 +26,7 @@ class Gauges(NamedTuple):
     metre: float
     g: float
     mass: float
+    heights: FloatArray  # m
 
 
 class Histories(NamedTuple):
@@ -79,3 +80,16 @@ def record(
         total += terms[column]
     histories.spring_energy[row] = energy.degrading * scale
     return math.isfinite(total)
+
+
+@inlined
+def peak_drift(gauges: Gauges, histories: Histories, row: int) -> float:
+    """The largest of a row that has been recorded."""
+    storeys, directions, _ = histories.displacement.shape
+    peak = 0.0
+    for way in range(directions):
+        below = 0.0
+        for storey in range(storeys):
+            moved = histories.displacement[storey, way, row]
+            peak, below = max(peak, abs(moved - below) / gauges.heights[storey]), moved
+    return peak

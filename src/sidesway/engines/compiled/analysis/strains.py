@@ -48,19 +48,23 @@ def material_histories(
 ) -> list[MaterialHistory]:
     settings = dataclasses.replace(settings, histories=(), limits=None, elements=None)
 
-    def strains(points: list[_Points], thinned: bool) -> Iterator[FloatArray]:
+    def thinning(points: list[_Points]) -> int:
+        """Steps for each that is kept."""
+        places = {place for each in points for place in each.places}
+        return 1 + int(len(places) * len(shaking.ground) / _MOST_NUMBERS)
+
+    def strains(points: list[_Points], every: int) -> Iterator[FloatArray]:
         """Of each: step, point."""
         places = sorted({place for each in points for place in each.places})
-        every = 1 + int(len(places) * len(shaking.ground) / _MOST_NUMBERS) * thinned
         transient = Transient(structure, shaking, settings, {"strains": Picks(places)}, every)
         rows = (len(transient.run()[1].energy) - 1) // every + 1
         history = transient.picked[:, :rows].T
         return (history[:, np.searchsorted(places, p.places)] @ p.levers.T for p in points)
 
-    def most_strained(points: list[_Points], thinned: bool) -> list[tuple[_Points, FloatArray]]:
+    def most_strained(points: list[_Points], every: int) -> list[tuple[_Points, FloatArray]]:
         """Each way, since concrete feels only compression."""
         found: dict[tuple[int, int], tuple[float, _Points, FloatArray]] = {}
-        for each, history in zip(points, strains(points, thinned), strict=True):
+        for each, history in zip(points, strains(points, every), strict=True):
             for sign in (-1, 1):
                 at = int(np.argmax(peaks := (sign * history).max(axis=0)))
                 if peaks[at] > found.get((each.material.tag, sign), (-np.inf,))[0]:
@@ -70,9 +74,10 @@ def material_histories(
         return list(distinct.values())
 
     points = [each for each in _points(structure) if not each.material.rule.rate_dependent]
-    chosen = most_strained(points, thinned=True) if points else []
-    if len({p for each in points for p in each.places}) * len(shaking.ground) >= _MOST_NUMBERS:
-        chosen = most_strained([each for each, _ in chosen], thinned=False)
+    every = thinning(points)
+    chosen = most_strained(points, every) if points else []
+    if every > 1:
+        chosen = most_strained([each for each, _ in chosen], 1)
     return [
         MaterialHistory(each.material.tag, each.name, strain, follow(each.material, strain)[0])
         for each, strain in chosen

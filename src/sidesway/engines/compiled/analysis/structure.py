@@ -65,6 +65,8 @@ class Structure:
         self._find_modes()
         self._damp(damped)
         self.stored = float(statics.commit(self.system, calibrating=True)["stored"])
+        self.standing = self.system.vectors[DISPLACEMENT]
+        self.damping = self._damping_ratios()
         self.step_limit = self._step_limit()
         self.lateral, self.levels, self.carried = self._storey_cuts()
 
@@ -156,9 +158,9 @@ class Structure:
             return self.period / STEPS_A_PERIOD
         drifts = np.abs(np.diff(self.modes.shapes[:, self.floors]) / self.heights)
         per_unit_sd = np.abs(self._participation).max(axis=1) * drifts.max(axis=(1, 2))
-        return step_limit(self.periods, self.damping_ratios(), per_unit_sd)
+        return step_limit(self.periods, self.damping, per_unit_sd)
 
-    def damping_ratios(self) -> FloatArray:
+    def _damping_ratios(self) -> FloatArray:
         """Of each mode, from the power that a velocity of its shape dissipates."""
         system, powers = self.system.fresh(), []
         for shape in self.modes.shapes:
@@ -191,7 +193,7 @@ class Structure:
         return {name: self.assembly.basic(name) for name in ("force", "deformation")}
 
     def gravity_state(self) -> dict[int, list[float]]:
-        u = self.system.vectors[DISPLACEMENT]
+        u = self.standing
         return {
             tag: [float(u[self.numbering.place(tag, dof)]) for dof in range(len(node.directions))]
             for tag, node in self.model.nodes.items()

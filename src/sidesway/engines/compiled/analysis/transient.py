@@ -10,8 +10,7 @@ from sidesway.engines.compiled.analysis.picks import Picks, picks_for, watched_p
 from sidesway.engines.compiled.analysis.recording import Gauges, Histories
 from sidesway.engines.compiled.analysis.structure import Structure
 from sidesway.engines.compiled.analysis.system import System
-from sidesway.engines.compiled.analysis.vectors import DISPLACEMENT, SHAKEN
-from sidesway.engines.compiled.jit import called_again
+from sidesway.engines.compiled.analysis.vectors import SHAKEN
 from sidesway.errors import InputError
 from sidesway.runs.gauges import watched_nodes
 from sidesway.runs.job import Settings
@@ -25,6 +24,7 @@ _UNBALANCED = 1e-3
 _WITHOUT_MASS = 1e-3  # of that, where a floor has no mass: errors in its acceleration then add up
 _LEAST_PEAK, _MOST_PEAK = 1e-3, 2.0  # g
 _LOOSEST = 1e-7  # the work of the unbalance where iterations stall, over weight times height
+_LONGEST_CALL = 1_000_000  # steps times nodes: about a second, after which Ctrl-C is heard
 
 
 class Transient:
@@ -60,7 +60,7 @@ class Transient:
         columns = np.hstack([np.zeros((3, 0)), *(np.broadcast_arrays(*p) for p in picks.values())])
         self._gauges = Gauges(
             structure.floors,
-            structure.system.vectors[DISPLACEMENT],
+            structure.standing,
             structure.lateral,
             structure.levels,
             structure.carried,
@@ -71,6 +71,7 @@ class Transient:
             description.metre,
             description.g,
             structure.mass,
+            self._heights,
         )
         most = self._monitor.most
         shape = (len(structure.heights), shaking.horizontals, most)
@@ -90,12 +91,17 @@ class Transient:
     def run(self) -> tuple[Verdict, Response]:
         monitor, rows, verdict = self._monitor, 0, None
         arguments = (self.system, self._energies, self._excitation, self._gauges, self._histories)
+        nodes, (until, drift, guard) = len(self._structure.model.nodes), monitor.unwatched
         while verdict is None:
-            wanted = max(rows, 1) + monitor.stride(len(self._structure.model.nodes))
-            rows = (called_again(advance) if rows else advance)(*arguments, rows, wanted)
+            wanted, alarms = max(rows, 1) + monitor.stride(nodes), (np.inf, np.inf)
+            if rows < until:
+                wanted, alarms = min(until, rows + 1 + _LONGEST_CALL // nodes), (drift, guard)
+            rows, solved = advance(*arguments, rows, wanted, *alarms)
             verdict = monitor.collapse(response := self._response(rows))
-            if not verdict and rows < wanted:
+            if not verdict and not solved:
                 verdict = monitor.give_out(response, "solver", "no step or sub-step converged")
+            elif rows < wanted:  # an alarm, which would now sound at every step
+                until = 0
             verdict = verdict or monitor.rest(response)
         return monitor.final(verdict, response)
 
