@@ -64,6 +64,9 @@ ENDINGS = {
     "loops over records": IDA + "for scale in range(999):\n    build(scale)",
     "has a pool": IDA
     + "import multiprocessing as mp\nwith mp.Pool(2) as p:\n    p.map(build, [1, 2])",
+    "has joblib": IDA
+    + "from joblib import Parallel, delayed\n"
+    + "Parallel(n_jobs=2)(delayed(build)(scale) for scale in [1, 2])",
     "has an executor": IDA
     + "from concurrent.futures import ProcessPoolExecutor\n"
     + "with ProcessPoolExecutor() as pool:\n    list(pool.map(build, [1, 2]))",

@@ -6,7 +6,8 @@ import importlib.machinery
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 
@@ -19,16 +20,29 @@ _HIGHEST = 4  # folders above the script in which its repository may begin
 
 def python_statements(script: Path) -> list[ast.stmt]:
     """Of a script or a notebook, as far as they can be read."""
-    sources: list[str | bytes] = []
+    return _statements(_sources(script))
+
+
+def _sources(script: Path) -> tuple[str | bytes, ...]:
     with contextlib.suppress(OSError, InputError):
         content = script.read_bytes()
         notebook = script.suffix.lower() == ".ipynb"
-        sources += code_cells(content, script.name).values() if notebook else [content]
+        return tuple(code_cells(content, script.name).values()) if notebook else (content,)
+    return ()
+
+
+def _statements(sources: Iterable[str | bytes]) -> list[ast.stmt]:
     statements = []
     for source in sources:
         with contextlib.suppress(SyntaxError, ValueError):
             statements += ast.parse(source).body
     return statements
+
+
+@lru_cache(maxsize=64)  # each change of an argument looks again
+def _imports_and_constants(sources: tuple[str | bytes, ...]) -> list[ast.AST]:
+    nodes = (node for each in _statements(sources) for node in ast.walk(each))
+    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom | ast.Constant)]
 
 
 def loaded_from_above(script: Path) -> dict[Path, Path]:
@@ -74,7 +88,7 @@ def _loaded(script: Path, folders: list[Path]) -> dict[Path, Path]:
 
 def _paths_in(file: Path) -> set[str]:
     """The texts in Python code that could be relative paths with a folder in them."""
-    nodes = (node for each in python_statements(file) for node in ast.walk(each))
+    nodes = _imports_and_constants(_sources(file))
     texts = (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str))
     return {text for text in texts if re.fullmatch(r"[\w.][\w .-]{0,80}(/[\w .-]{1,80})+/?", text)}
 
@@ -98,7 +112,7 @@ def _of_tcl(file: Path, folders: list[Path]) -> Iterator[tuple[Path, Path]]:
 
 
 def _of_python(file: Path, folders: list[Path]) -> Iterator[tuple[Path, Path]]:
-    for node in (node for each in python_statements(file) for node in ast.walk(each)):
+    for node in _imports_and_constants(_sources(file)):
         homes = folders
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]

@@ -2,10 +2,12 @@
 
 import concurrent.futures
 import contextlib
-import importlib
 import multiprocessing.pool
 import multiprocessing.process
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
 from typing import Any
 
 _Task = Callable[..., Any]
@@ -83,23 +85,42 @@ def _in_turn(_: Any, tasks: Iterable[tuple[_Task, Any, Any]]) -> list[Any]:
     return [task(*arguments, **keywords) for task, arguments, keywords in tasks]
 
 
+class _OnImport:
+    """Gives a package to `then` once it is imported, which few scripts ask for and takes long."""
+
+    def __init__(self, package: str, then: Callable[[ModuleType], None]) -> None:
+        self._package, self._then = package, then
+
+    def find_spec(self, name: str, path: Any, *_: object) -> ModuleSpec | None:
+        if name != self._package or not (spec := PathFinder.find_spec(name, path)):
+            return None
+        if loader := spec.loader:
+            execute = loader.exec_module
+            vars(loader)["exec_module"] = lambda module: (execute(module), self._then(module))
+        return spec
+
+
 @contextlib.contextmanager
 def in_one_process() -> Iterator[None]:
     """For `multiprocessing`, `concurrent.futures` and joblib."""
-    process = multiprocessing.process.BaseProcess
-    changes: list[tuple[Any, str, Any]] = [
-        (multiprocessing.pool, "Pool", _Pool),
-        (process, "start", lambda self: self.run()),
-        (process, "join", lambda *_, **__: None),
-        (concurrent.futures.ProcessPoolExecutor, "submit", _submit),
-    ]
-    with contextlib.suppress(ImportError):
-        changes.append((importlib.import_module("joblib").Parallel, "__call__", _in_turn))
-    kept = [(owner, name, getattr(owner, name)) for owner, name, _ in changes]
-    try:
-        for owner, name, value in changes:
+    with contextlib.ExitStack() as undo:
+
+        def change(owner: Any, name: str, value: Any) -> None:
+            undo.callback(setattr, owner, name, getattr(owner, name))
             setattr(owner, name, value)
+
+        def change_joblib(joblib: ModuleType) -> None:
+            if hasattr(joblib, "Parallel"):
+                change(joblib.Parallel, "__call__", _in_turn)
+
+        process = multiprocessing.process.BaseProcess
+        change(multiprocessing.pool, "Pool", _Pool)
+        change(process, "start", lambda self: self.run())
+        change(process, "join", lambda *_, **__: None)
+        change(concurrent.futures.ProcessPoolExecutor, "submit", _submit)
+        if joblib := sys.modules.get("joblib"):
+            change_joblib(joblib)
+        else:
+            sys.meta_path.insert(0, finder := _OnImport("joblib", change_joblib))
+            undo.callback(sys.meta_path.remove, finder)
         yield
-    finally:
-        for owner, name, value in kept:
-            setattr(owner, name, value)

@@ -1,5 +1,8 @@
 """The `sidesway` command. Commands import what they need when they run, so it starts fast."""
 
+import atexit
+import gc
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -45,8 +48,17 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
         print(f"warning: {message}", file=sys.stderr)
 
 
+def _tune_process() -> None:
+    """Together these save a second of a study. A program that calls `main` is left as it is."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin beside the runs
+    gc.set_threshold(50_000)  # the libraries make objects by the million as they load
+    atexit.register(gc.freeze)  # the system frees them sooner than a last collection
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 2 bad input, 1 anything else."""
+    if arguments is None:
+        _tune_process()
     app = typer.Typer(
         callback=_options,
         no_args_is_help=True,

@@ -105,7 +105,8 @@ class EngineProcess:
         self._log = (self._scratch / "log").open("a+b", buffering=0)
         # The same sidesway as ours, even where it was found through the working folder.
         home = str(Path(__file__).resolve().parents[3])
-        start = f"import sys; sys.path.append({home!r}); from {host.__name__} import main; main()"
+        start = f"import gc, sys; gc.set_threshold(50_000); sys.path.append({home!r}); "
+        start += f"from {host.__name__} import main; main()"
         begin = functools.partial(
             subprocess.Popen,
             [sys.executable, "-P", "-c", start],
