@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sidesway.assessment.evidence import Evidence
+from sidesway.fragility.runs import is_decided
 from sidesway.outcome import Outcome
 from sidesway.runs.rules import MOSTLY
 from sidesway.summary import Conclusions
@@ -17,16 +18,16 @@ _FEW_VARIANTS = 10
 
 def undecided(runs: pd.DataFrame) -> Iterator[str]:
     for outcome, what in (("unresolved", "are unresolved"), ("error", "ended in error")):
-        if len(own := runs[runs["outcome"] == outcome]):
-            first = own.iloc[0]
+        if len(own := np.flatnonzero(runs["outcome"].to_numpy() == outcome)):
+            first = runs.iloc[own[0]]
             yield (
                 f"{len(own)} of {len(runs)} runs {what}, and count neither as "
                 f"collapses nor as survivals. The first is {first['record']} at {first['im']:.3g}: "
                 f"{first['detail'] or first['reason']}."
             )
-    decided = runs[runs["outcome"].isin([Outcome.SURVIVED, Outcome.COLLAPSED])]
-    if len(doubtful := decided[decided["rescued_steps"] > MOSTLY * decided["steps"]]):
-        first = doubtful.iloc[0]
+    rescued = runs["rescued_steps"].to_numpy() > MOSTLY * runs["steps"].to_numpy()
+    if len(doubtful := np.flatnonzero(rescued & is_decided(runs).to_numpy())):
+        first = runs.iloc[doubtful[0]]
         yield (
             f"{len(doubtful)} runs were mostly rescued steps, so their drifts may be wrong. The "
             f"first is {first['record']} at {first['im']:.3g}: {first['detail']}."

@@ -113,9 +113,10 @@ def _curves(evidence: Evidence, main: Headline) -> Tables:
             {n: getattr(parts, n) for n in ("im", "density", "share")}
         )
     if evidence.method.shares_levels:
-        counts = pd.crosstab(evidence.runs["im"], evidence.runs["outcome"])
-        counts = counts.reindex(columns=[outcome.value for outcome in Outcome], fill_value=0)
-        tables["stripes"] = counts.rename_axis(columns=None).reset_index()
+        levels, level = np.unique(evidence.runs["im"].to_numpy(float), return_inverse=True)
+        ends = evidence.runs["outcome"].to_numpy()
+        counts = {e.value: np.bincount(level[ends == e.value], None, len(levels)) for e in Outcome}
+        tables["stripes"] = pd.DataFrame({"im": levels, **counts})
     return tables
 
 
@@ -144,7 +145,8 @@ def _variants(evidence: Evidence) -> pd.DataFrame:
     for number, runs in evidence.runs[["variant", "record", "im", "outcome"]].groupby("variant"):
         hazard, period = evidence.variants[number]
         row: dict[str, Any] = {"variant": number, "runs": len(runs)}
-        row |= {end.value: int((runs["outcome"] == end).sum()) for end in Outcome}
+        counts = Counter(runs["outcome"].tolist())
+        row |= {end.value: counts[end.value] for end in Outcome}
         if not evidence.method.staged:
             estimate = fit(evidence, runs)
             row |= brief(hazard, estimate.fit) | {"im_period": period}

@@ -65,7 +65,8 @@ def capacities(
         for trace in traces(judged(runs, drift_limit), column)
     ]
     types = {"lower": float, "upper": float, "resurrected": bool}
-    return pd.DataFrame(rows, columns=["record", *types]).astype(types)
+    table = pd.DataFrame(rows, columns=["record", *types])
+    return table if rows else table.astype(types)
 
 
 def judged(runs: "pd.DataFrame", drift_limit: float | None = None) -> "pd.DataFrame":
@@ -86,7 +87,11 @@ def judged(runs: "pd.DataFrame", drift_limit: float | None = None) -> "pd.DataFr
 
 
 def is_decided(runs: "pd.DataFrame") -> "pd.Series":
-    return runs["outcome"].isin([outcome.value for outcome in Outcome if outcome.decided])
+    import pandas as pd
+
+    ends = runs["outcome"].to_numpy(object, na_value="")  # pandas takes far longer on a few runs
+    decided = [ends == outcome.value for outcome in Outcome if outcome.decided]
+    return pd.Series(np.any(decided, axis=0), runs.index)
 
 
 def require(runs: "pd.DataFrame", *columns: str) -> None:
@@ -99,10 +104,10 @@ def require(runs: "pd.DataFrame", *columns: str) -> None:
 def traces(runs: "pd.DataFrame", column: str | None = None) -> Iterator[Trace]:
     """Each record's decided runs with the values of a column, whatever the order of the rows."""
     require(runs, *filter(None, [column]))
-    runs = runs[is_decided(runs)]
-    im, collapsed = runs["im"].to_numpy(float), (runs["outcome"] == Outcome.COLLAPSED).to_numpy()
-    demand = runs[column].to_numpy(float) if column else np.full(im.size, np.nan)
-    records = runs["record"].to_numpy()
+    decided = is_decided(runs).to_numpy()
+    im, records = runs["im"].to_numpy(float)[decided], runs["record"].to_numpy()[decided]
+    collapsed = runs["outcome"].to_numpy()[decided] == Outcome.COLLAPSED.value
+    demand = runs[column][decided].to_numpy(float) if column else np.full(im.size, np.nan)
     which = np.unique(records.astype(str), return_inverse=True)[1]
     order = np.lexsort([demand, collapsed, im, which])
     for rows in np.split(order, np.flatnonzero(np.diff(which[order])) + 1) if im.size else []:
