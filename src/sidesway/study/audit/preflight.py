@@ -49,7 +49,7 @@ def compare(
         periods, state = engine.periods(description), engine.gravity_state(description)
         if (trial := inspection.confirmed_within) is None:
             trial = _trial_error(
-                _trial(engine, description, inspection), reference, description, inspection
+                trial_run(engine, description, inspection), reference, description, inspection
             )
     except InputError as error:
         return Preflight(error=str(error).rstrip("."), checked_at=now())
@@ -75,12 +75,12 @@ def _trial_error(
 ) -> float:
     outcome, drift = Outcome.SURVIVED.value, inspection.careful_drift
     if drift is None:
-        theirs = _trial(reference, description, inspection)
+        theirs = trial_run(reference, description, inspection)
         outcome, drift = theirs.outcome, theirs.peak_drift
     return abs(ours.peak_drift / drift - 1) if ours.outcome == outcome else math.inf
 
 
-def _trial(engine: Engine, description: Description, inspection: Inspection) -> Summary:
+def trial_run(engine: Engine, description: Description, inspection: Inspection) -> Summary:
     motion = trial_motion(inspection)
     settings = Settings(
         engine=engine.name,

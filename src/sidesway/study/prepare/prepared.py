@@ -14,6 +14,7 @@ from sidesway.fragility.states import State
 from sidesway.hazard import Hazard
 from sidesway.records import Motion
 from sidesway.runs.inspection import Inspection
+from sidesway.study.audit.preflight import trial_run
 from sidesway.study.prepare.archetypes import archetypes
 from sidesway.study.prepare.demands import states_of
 from sidesway.study.prepare.engine import Choice, able_engine, tried_engine
@@ -98,11 +99,16 @@ class Prepared:
         """A rough cost of each record's run, from the model's trial."""
         settings, stages = self.nominal.setup.settings, self.study.analysis.stages
         step, costs = min(self.inspection.step_limit, _LONGEST_STEP), []
+        step_seconds = engine.step_cost * self.inspection.step_seconds
+        if engine.audited:  # its lead grows with the model, and a small one's trial is all start-up
+            with engine(self.inspector.limits) as fast:
+                trial = trial_run(fast, self.nominal.setup.description, self.inspection)
+            step_seconds = min(step_seconds, trial.seconds / max(trial.steps, 1))
         for record in (motion.horizontal[0] for motion in self.motions.values()):
             steps, asked = {"auto": step, "record": min(record.dt, step)}, settings.time_step
             dt = steps[asked] if isinstance(asked, str) else asked
             duration = stages * record.points * record.dt + (stages - 1) * settings.pause
-            costs.append(engine.step_cost * self.inspection.step_seconds * duration / dt)
+            costs.append(step_seconds * duration / dt)
         return costs
 
     @cached_property
