@@ -45,6 +45,13 @@ def _is_dashpot(spring: Arguments) -> bool:
     return spring[0].startswith(("Viscous", "BilinearOil", "Maxwell"))
 
 
+def can_yield(command: Command) -> bool:
+    """Whether it makes a uniaxial material, other than one that may be or may scale a dashpot."""
+    name, given = command[0], command[1:]
+    others = ("Elastic", "Parallel", "Series", "Multiplier")
+    return name == "uniaxialMaterial" and given[0] not in others and not _is_dashpot(given)
+
+
 class ModelCommands:
     """The arguments of each element, material and constraint, by tag."""
 

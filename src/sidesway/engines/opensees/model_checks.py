@@ -3,7 +3,7 @@
 import dataclasses
 import statistics
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from sidesway.errors import InputError
 from sidesway.models.spring import NEAREST_RULE
 from sidesway.outcome import Outcome
 from sidesway.records.record import Motion, Record
+from sidesway.runs.commands import ModelCommands
 from sidesway.runs.description import Description
 from sidesway.runs.inspection import Inspection
 from sidesway.runs.job import Recipe, Settings
@@ -49,7 +50,7 @@ def describe(structure: Structure, dynamics: DynamicProperties) -> Inspection:
     shapes = dynamics.modes.shapes[:, dynamics.floors[0]]
     largest = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=1)[:, None], axis=1)
     seen = views(structure.description, terms.degrading, len(dynamics.firsts))
-    rule, deterioration = _hinge_rule(structure, dynamics)
+    rule, deterioration = hinge_rule(commands, terms.degrading)
     levels = Levels(layout, dynamics.masses, structure.directions[0], up)
     inspection = Inspection(
         period=dynamics.period,
@@ -81,10 +82,9 @@ def describe(structure: Structure, dynamics: DynamicProperties) -> Inspection:
     return dataclasses.replace(inspection, warnings=faults)
 
 
-def _hinge_rule(structure: Structure, dynamics: DynamicProperties) -> tuple[str, float | None]:
+def hinge_rule(commands: ModelCommands, degrading: Sequence[int]) -> tuple[str, float | None]:
     """The commonest hinge's rule, and the median Λ of the IMK hinges."""
-    commands = structure.commands
-    springs = [spring for tag in dynamics.terms.degrading for spring in commands.springs(tag)]
+    springs = [spring for tag in degrading for spring in commands.springs(tag)]
     kinds = Counter(spring[0] for spring in springs)
     concrete = any(str(given[0]).startswith("Concrete") for given in commands.materials.values())
     fibre = "imk-peak-oriented" if concrete else "imk-bilinear"

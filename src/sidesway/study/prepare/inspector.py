@@ -17,6 +17,7 @@ from sidesway.runs.pushover import Pushover
 from sidesway.store.facts import Facts
 from sidesway.study.audit.preflight import Preflight, compare
 from sidesway.study.memory import CHECKS
+from sidesway.study.prepare import restrengthened
 from sidesway.study.prepare.commentary import Commentary
 from sidesway.study.prepare.compiled_trial import compiled_trials, confirmed, is_large
 from sidesway.study.prepare.descriptions import Descriptions
@@ -64,12 +65,11 @@ class Inspector:
         family = _key(f"trial{by}", description, family=True)
         if known := CHECKS.recall(own):
             return dict(known)
-        with self.asking(InputError, "Finding the modes in OpenSees") as opensees:
-            described = opensees.describe(description)
-        if description is self.descriptions.nominal:
-            self.commentary.know(_periods(described), at_once=is_large(description))
         # The recipe of a study in OpenSees is not to depend on earlier studies.
         shared = self._study.solver.engine != OpenSeesEngine.name and not description.oscillator
+        described = self._described(description, shared)
+        if description is self.descriptions.nominal:
+            self.commentary.know(_periods(described), at_once=is_large(description))
         first = shared and CHECKS.recall(family)
         if first and set(first["warnings"]) <= set(described.warnings):
             return vars(described) | {name: first[name] for name in _OF_THE_TRIAL}
@@ -77,6 +77,15 @@ class Inspector:
         if not found["missing"]:
             CHECKS.remember(family, found)
         return CHECKS.remember(own, found)
+
+    def _described(self, description: Description, shared: bool) -> Inspection:
+        audited = shared and CHECKS.recall(_passed(CompiledEngine, description))
+        if audited and (alike := restrengthened.recall(description, CompiledEngine(self.limits))):
+            return alike
+        with self.asking(InputError, "Finding the modes in OpenSees") as opensees:
+            described = opensees.describe(description)
+        restrengthened.remember(description, described)
+        return described
 
     def _tried(self, description: Description, described: Inspection, compiled: bool) -> Inspection:
         fast = ENGINES[CompiledEngine.name](self.limits)
@@ -93,10 +102,13 @@ class Inspector:
     def faults(self, description: Description) -> list[str]:
         """The warnings that need no trial run. They are stored together, by `keep_faults`."""
         key = _key("faults", description)
-        if (kept := self._facts.recall(key)) is None:
+        return list(self._kept_later(key, lambda opensees: opensees.faults(description)))
+
+    def _kept_later(self, key: str, ask: Callable[[BorrowedEngine], Any]) -> Any:
+        if (kept := self._unstored.get(key, self._facts.recall(key))) is None:
             with self.asking(InputError) as opensees:
-                kept = self._unstored[key] = opensees.faults(description)
-        return list(kept)
+                kept = self._unstored[key] = ask(opensees)
+        return kept
 
     def keep_faults(self) -> None:
         self._facts.remember(self._unstored)
@@ -119,15 +131,11 @@ class Inspector:
     def end_forces(self, description: Description, tags: Sequence[int]) -> list[list[float]]:
         """Under gravity. They are stored with the faults."""
         key = _key(f"end-forces-{content_hash(tags)}", description)
-        if (kept := self._facts.recall(key) or self._unstored.get(key)) is None:
-            with self.asking(InputError) as opensees:
-                kept = self._unstored[key] = opensees.end_forces(description, tags)
-        return kept
+        return self._kept_later(key, lambda opensees: opensees.end_forces(description, tags))
 
     def preflight(self, engine: type[Engine], description: Description) -> Preflight:
         """Once for a family, unless it fails: that may be the fault of this one's numbers."""
-        name = f"preflight-{_named(engine)}"
-        family = engine, _key(name, description, family=True)
+        family = _passed(engine, description)
 
         def find() -> Preflight:
             if passed := CHECKS.recall(family):
@@ -137,7 +145,7 @@ class Inspector:
                 found = compare(fast, opensees, description, inspection)
             return found if found.fault else CHECKS.remember(family, found)
 
-        return Preflight(*self._kept(_key(name, description), find))
+        return Preflight(*self._kept(_key(f"preflight-{_named(engine)}", description), find))
 
     def pushover(self, description: Description, engine: type[Engine]) -> Pushover:
         return self.pushed(description, engine)[0]
@@ -196,6 +204,11 @@ def _key(kind: str, description: Description, family: bool = False) -> str:
     model = family_of(description) if family else description.digest
     handler, version = description.origin.handler, OpenSeesEngine.version()
     return f"{kind}-{content_hash(REVISION, model, handler, version)}"
+
+
+def _passed(engine: type[Engine], description: Description) -> tuple[type[Engine], str]:
+    """The key in the process's memory of a family's audit before the runs."""
+    return engine, _key(f"preflight-{_named(engine)}", description, family=True)
 
 
 def _periods(inspection: Inspection) -> str:
