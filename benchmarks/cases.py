@@ -21,6 +21,8 @@ from sidesway.models import Frame, Script
 from sidesway.records import Motion, Record, intensity, suite
 from sidesway.runs.job import Job, Settings
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # commands are to start as they do for users
+
 TOP = Path(__file__).resolve().parents[1]
 OUT = TOP / "benchmark-results"
 SCRIPT = {"function": "build", "length_unit": "in", "floors": (1, 11, 21, 31)}

@@ -1,4 +1,4 @@
-"""The demo on 2 workers, against the same study in OpenSees; and the time of `--help`."""
+"""The demo's memory on 2 workers, and the time of `--help`."""
 
 import statistics
 
@@ -17,8 +17,5 @@ if __name__ == "__main__":
     own, folder = example("demo", "compiled")
     summary = sidesway.Results(folder).summary
     assert summary["audit"]["passed"], summary["audit"]["reason"]
-    show("steel", "the demo's memory", f"{own.memory:.2f} GB", "1.5 GB", own.memory < 1.5)
-    theirs, _ = example("demo", "opensees", ('engine = "auto"', 'engine = "opensees"'))
-    ratio = theirs.seconds / own.seconds
-    remark = f"{own.seconds:.0f} s against {theirs.seconds:.0f}; {summary['runs']['total']} runs"
-    show("steel", "the demo, over the same in OpenSees", f"{ratio:.1f}×", "8×", ratio >= 8, remark)
+    remark = f"{summary['runs']['total']} runs in {own.seconds:.0f} s by the clock"
+    show("steel", "the demo's memory", f"{own.memory:.2f} GB", "1.5 GB", own.memory < 1.5, remark)

@@ -1,8 +1,8 @@
 """What a call or a command costs over its compiled runs, and over OpenSees, in CPU seconds.
 
-    python benchmarks/library.py [calls demo ida stepped] [--records 44]
+    python benchmarks/library.py [calls command opensees] [--records 11]
 
-The time of every process counts, OpenSees' too. The OpenSees studies take most of the minutes.
+The time of every process counts, OpenSees' too, and one thing runs at a time.
 """
 
 import argparse
@@ -11,18 +11,8 @@ import time
 import warnings
 
 import psutil
-from cases import (
-    HEADING,
-    MODELS,
-    RECORDS,
-    SA,
-    description,
-    ours,
-    processes,
-    show,
-    spread,
-    stepped_points,
-)
+from cases import HEADING, MODELS, RECORDS, SA, SHORT, lead, ours, show, spread
+from watching import run_seconds
 
 import sidesway
 from sidesway.engines import Limits
@@ -36,7 +26,8 @@ STRENGTH = {  # the keys of a model with another strength
     "steel": lambda factor: {"strength_factor": factor},
     "script": lambda factor: {"arguments": {"fy": 50.0 * factor}},
 }
-IDA, COMPILED = 'method = "ida"', '[solver]\nengine = "compiled"'
+COMPILED = '[solver]\nengine = "compiled"'
+PARTS = ("calls", "command", "opensees")
 
 
 def cpu():
@@ -74,6 +65,7 @@ def calls(name):
         "intensity": {"period": 1.0},
         "analysis": {"levels": [level, 3 * level]},
         "progress": False,
+        "workers": 1,
     }
 
     def shakes():
@@ -94,7 +86,7 @@ def calls(name):
         return cpu() - start, own_runs(results)
 
     study(1.0)
-    pairs = [study(1 + 0.01 * number) for number in range(1, 12)]
+    pairs = [study(1 + 0.004 * number) for number in range(1, 31)]
     whole, part = map(statistics.mean, zip(*pairs, strict=True))
     remark = f"{1e3 * whole:.0f} ms against {1e3 * part:.0f}"
     at_most(
@@ -102,56 +94,50 @@ def calls(name):
     )
 
 
-def plain_step(record):
-    """The CPU seconds and the steps of a run of the steel frame in the plain loop."""
-    import baselines  # only in the pool's processes, since it loads OpenSees
-
-    model, level = MODELS["steel"]
-    seconds, (peak, converged) = baselines.plain_run(model, record, level / SA[record.name])
-    return (seconds, record.points) if converged and peak < 0.1 else (0.0, 0)
-
-
-def commands(parts, count):
-    records = spread(RECORDS, count)
+def ida(name, label, records, more=COMPILED):
     only = f"only = {[record.name for record in records]}\n"
-    with processes(2) as pool:
-        fast = {name: pool.submit(ours, name, "demo", IDA, only + COMPILED) for name in STRENGTH}
-        if "ida" in parts:
-            slow = {name: pool.submit(ours, name, "opensees-ida", IDA, only) for name in STRENGTH}
-        if "stepped" in parts:
-            bare = pool.submit(ours, "steel", "bare-ida", f"{IDA}\nfill = 0", only + COMPILED)
-            steps = [pool.submit(plain_step, record) for record in spread(records, 3)]
-    for name, study in fast.items():
-        seconds, results = study.result()[0], sidesway.Results(study.result()[1])
+    seconds, folder = ours(name, label, 'method = "ida"', only + more)
+    return seconds, sidesway.Results(folder)
+
+
+def command(name):
+    """Gives the mean time of the demo's command for this model."""
+    pairs = []
+    for _ in range(3):
+        seconds, results = ida(name, "demo", RECORDS)
         assert results.summary["audit"]["passed"], results.summary["audit"]["reason"]
-        if "demo" in parts:
-            own = own_runs(results)
-            remark = f"{seconds:.1f} s against {own:.1f}; {len(results.runs)} runs"
-            at_most(name, "the demo's command, over its compiled runs", seconds, own, 2, remark)
-        if "ida" in parts:
-            lead(name, "the same study in OpenSees", slow[name].result()[0], seconds, 10)
-    if "stepped" in parts:
-        seconds, results = bare.result()[0], sidesway.Results(bare.result()[1])
-        spent, taken = map(sum, zip(*(each.result() for each in steps), strict=True))
-        needed = stepped_points(results, records)
-        lead("steel", "the stepped IDA", spent / taken * needed, seconds, 150)
+        pairs.append((seconds, own_runs(results)))
+    whole, part = map(statistics.mean, zip(*pairs, strict=True))
+    remark = f"{whole:.1f} s against {part:.1f}; {len(results.runs)} runs"
+    at_most(name, "the demo's command, over its compiled runs", whole, part, 2, remark)
+    return whole
 
 
-def lead(name, rival, theirs, own, target):
-    ratio, remark = theirs / own, f"{own:.1f} s against {theirs:.0f}"
-    what = f"an IDA's command, against {rival}"
-    show(name, what, f"{ratio:.1f}×", f"{target}×", ratio >= target, remark)
+def in_opensees(name, own, count):
+    """The records that are left out are charged only for OpenSees' runs, by their lengths."""
+    records = spread(RECORDS, count)
+    seconds, results = ida(name, "opensees-ida", records, "")
+    assert results.summary["engine"] == "opensees"
+    share = sum(each.points for each in records) / sum(each.points for each in RECORDS)
+    theirs = seconds + run_seconds(results.folder, "opensees") * (1 / share - 1)
+    remark = f"{own:.1f} s against {theirs:.0f}, from {seconds:.0f} on {count} records"
+    lead(name, "an IDA's command, against the same in OpenSees", theirs, own, 10, remark)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", default=["calls", "demo", "ida", "stepped"])
-    parser.add_argument("--records", type=int, default=44)
+    parser.add_argument("parts", nargs="*", default=PARTS, help=", ".join(PARTS))
+    parser.add_argument("--records", type=int, default=11, help="for the study in OpenSees")
     options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
     warnings.simplefilter("ignore", sidesway.SideswayWarning)
-    CompiledEngine(Limits(600)).periods(description("steel"))  # so that it is compiled
     print(HEADING)
-    for name in STRENGTH if "calls" in options.parts else ():
-        calls(name)
-    if {"demo", "ida", "stepped"} & set(options.parts):
-        commands(options.parts, options.records)
+    for name in STRENGTH:
+        if "calls" in options.parts:
+            calls(name)
+        if {"command", "opensees"} & set(options.parts):
+            ida(name, "first", SHORT[:3])  # so that all its code is compiled
+            own = command(name)
+        if "opensees" in options.parts:
+            in_opensees(name, own, options.records)

@@ -99,7 +99,8 @@ def report(name, steps, stripe_seconds, ida):
     assert results.summary["audit"]["passed"], results.summary["audit"]["reason"]
     theirs = plain * stepped_points(results, RECORDS)
     remark = f"{seconds:.0f} s against {theirs:.0f}; {len(results.runs)} runs"
-    lead(name, "the command for an IDA, over the stepped IDA", theirs, seconds, targets[2], remark)
+    target = 150 if name == "steel" else targets[2]
+    lead(name, "the command for an IDA, over the stepped IDA", theirs, seconds, target, remark)
 
 
 def main():

@@ -47,7 +47,7 @@ def example(name, label, *changes):
     return watched("run", folder / "study.toml", "--out", folder, "--workers", 2), folder
 
 
-def run_seconds(folder):
-    """What a study's compiled runs took, each by the clock. The audit's are left out."""
+def run_seconds(folder, engine="compiled"):
+    """What one engine's runs of a study took, each by the clock."""
     with h5py.File(folder / "results.h5") as file:
-        return float(file["runs"]["seconds"][file["runs"]["engine"] == b"compiled"].sum())
+        return float(file["runs"]["seconds"][file["runs"]["engine"] == engine.encode()].sum())
