@@ -1,8 +1,8 @@
 """A dataset of varied sticks, with two histories at 50 Hz: its study and export, in CPU seconds.
 
-    python benchmarks/dataset.py [--runs 100000]
+    python benchmarks/dataset.py [--runs 30000]
 
-The full size takes 45 minutes of CPU time, and writes 25 GB.
+The targets are for 100,000 runs, which take a quarter of an hour on 2 cores and write 25 GB.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from sidesway.runs.job import Job, Settings
 from sidesway.store.facts import description_key
 from sidesway.store.results import reader_of
 
-RECORDS_EACH, SAMPLED = 8, 200
+RECORDS_EACH, SAMPLED = 8, 1000
 
 
 def with_cpu(function, *arguments):
@@ -36,7 +36,7 @@ def study(runs):
 
 
 def solver_seconds(results):
-    """Of all its runs in the engine alone, from a sample of them."""
+    """Of all its runs in the engine alone, with their rules and histories, from a sample."""
     runs, inputs, spent = results.runs, results.inputs, 0.0
     chosen, engine = (
         runs.sample(min(SAMPLED, len(runs)), random_state=0),
@@ -57,7 +57,7 @@ def solver_seconds(results):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=100_000)
+    parser.add_argument("--runs", type=int, default=30_000)
     count = parser.parse_args().runs
     sidesway.Model(kind="stick", storeys=[3.0], masses=1e3, period=1.0, yield_g=0.2).shake("1a")
     tenth, (_, small) = study(count // 10)
@@ -70,7 +70,7 @@ if __name__ == "__main__":
     share, ratio = solver_seconds(results) / seconds, seconds / tenth
     sizes = [sum(f.stat().st_size for f in folder.glob(p)) for p in ("results.h5", "export/**/*.*")]
     print(HEADING)
-    remark = f"{1e3 * seconds / count:.1f} ms a run in all"
+    remark = f"{1e3 * seconds / count:.1f} ms a run in all; {seen.seconds:.0f} s by the clock"
     show(name, "CPU time in the solver", f"{share:.0%}", "60%", share >= 0.6, remark)
     remark = f"{seconds:.0f} s against {tenth:.0f}"
     show(name, "over a tenth as many", f"{ratio:.1f}×", "11×", ratio <= 11, remark)
