@@ -183,3 +183,11 @@ def test_every_state_of_every_variant_is_exported_in_order_or_spoken_of(tmp_path
     for _, states in structures.values():
         assert list(states) == ["drift_3pct", "far_gone", "collapse"]
         assert np.diff(list(states.values()), axis=0).max() < 3e-7
+
+
+def test_the_flattest_fit_has_a_finite_table_and_a_flatter_curve_is_refused(tmp_path):
+    write_openquake({"a": {"collapse": Lognormal(1.0, 10.0)}}, file := tmp_path / "a.xml", "pga")
+    levels = np.array(ElementTree.parse(file).find(".//{*}imls").text.split(), float)
+    assert np.isfinite(levels).all() and (np.diff(levels) > 0).all()
+    with pytest.raises(sidesway.InputError, match='"b" has a beta of 184'):
+        write_openquake({"b": {"collapse": Lognormal(4e91, 184.0)}}, file, "pga")

@@ -87,6 +87,7 @@ def test_a_batch_reaches_the_peak_of_every_row_that_has_one(prior):
         (fit_stripes([1, 8], 20, [0, 20]), "beta open.*at 2 and 4", (1, 8)),
         (fit_stripes([0.5, 1, 2], 20, [0, 7, 20]), "beta open", (1, 2)),
         (fit_stripes([0.5, 1], 20, [12, 3]), "no more frequent", (0, INF)),
+        (fit_stripes([0.5, 1], 100, [12, 13]), "or hardly", (1, INF)),  # beta would be 14
         (fit_capacities([2, 2], [INF, INF]), "No run collapsed", (2, INF)),
         (fit_capacities([1], [1]), "beta open", (1, 1)),
         (fit_capacities([], []), "nothing to fit", (0, INF)),

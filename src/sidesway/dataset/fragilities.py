@@ -8,6 +8,7 @@ from typing import Any
 from sidesway.errors import InputError, warn
 from sidesway.files.toml import parse_toml
 from sidesway.fragility import Lognormal, write_openquake, write_pelicun
+from sidesway.fragility.likelihood import FLATTEST
 from sidesway.fragility.states import in_order, limit_state
 from sidesway.methods.catalogue import METHODS
 from sidesway.store.results import StoredResults
@@ -103,12 +104,13 @@ def _structures(results: StoredResults) -> dict[str, Curves]:
 def _variants(results: StoredResults) -> dict[int, Curves]:
     if "variants" not in results.tables or METHODS[results.summary["method"]].staged:
         return {}
-    fits = results.table("variants")[["variant", "median", "beta"]].dropna()
+    fits = results.table("variants")[["variant", "median", "beta"]]
+    fits = fits[fits["beta"] <= FLATTEST]  # a release may have stored a flatter one
     curves = {n: {"collapse": Lognormal(*fit)} for n, *fit in fits.itertuples(index=False)}
     if "variant_states" in results.tables:
-        fits = results.table("variant_states")[["variant", "state", "median", "beta"]].dropna()
-        for number, state, *fit in fits.itertuples(index=False):
-            curves[number][state] = Lognormal(*fit)
+        fits = results.table("variant_states")[["variant", "state", "median", "beta"]]
+        for number, state, *fit in fits[fits["beta"] <= FLATTEST].itertuples(index=False):
+            curves.setdefault(number, {})[state] = Lognormal(*fit)
     return curves
 
 

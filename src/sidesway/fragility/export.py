@@ -12,6 +12,7 @@ from sidesway.errors import InputError
 from sidesway.files import replacing, write_csv
 from sidesway.files.numbers import MISSING
 from sidesway.fragility.curves import Lognormal
+from sidesway.fragility.likelihood import FLATTEST
 
 Structures = Mapping[str, Mapping[str, Lognormal]]  # by name, then by limit state, mildest first
 
@@ -67,6 +68,11 @@ def write_openquake(
     taxonomies = _distinct([re.sub(r"[^!-~]|[#'\"]", "_", name) for name in structures])
     for taxonomy, curves in zip(taxonomies, structures.values(), strict=True):
         scaled = [Lognormal(unit * curve.median, curve.beta) for curve in curves.values()]
+        if (beta := max(curve.beta for curve in scaled)) > FLATTEST:
+            raise InputError(
+                f'"{taxonomy}" has a beta of {beta:.3g}, which is too flat to tabulate. '
+                "Fit it to runs over a wider range of intensities."
+            )
         function = SubElement(model, "fragilityFunction", id=taxonomy)
         (_continuous if continuous else _discrete)(
             function, imt, dict(zip(words, scaled, strict=True))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sidesway.errors import InputError
 from sidesway.fragility.curves import Lognormal
-from sidesway.fragility.likelihood import BetaPrior, flaws, maximise
+from sidesway.fragility.likelihood import BetaPrior, fitted, flaws
 from sidesway.units import FloatArray
 
 
@@ -62,7 +62,7 @@ def fit_stripes_batch(
         A `Lognormal` whose median and beta are arrays, with a value for each row.
     """
     stripes = np.atleast_2d(*_checked_stripes(im, runs, collapses))
-    return maximise(*stripes_as_brackets(*stripes), _checked_prior(beta_prior))
+    return fitted(*stripes_as_brackets(*stripes), _checked_prior(beta_prior))
 
 
 def fit_capacities(lower: ArrayLike, upper: ArrayLike, beta_prior: BetaPrior | None = None) -> Fit:
@@ -140,7 +140,7 @@ def _fit(
     prior: BetaPrior | None,
     bounds: tuple[float, float],
 ) -> Fit:
-    likeliest = maximise(lower, upper, weight[None], _checked_prior(prior))
+    likeliest = fitted(lower, upper, weight[None], _checked_prior(prior))
     bounds = float(bounds[0]), float(bounds[1])
     if np.isnan(likeliest.median[0]):
         return Fit(None, _advice(lower[weight > 0], upper[weight > 0]), bounds)
@@ -178,6 +178,6 @@ def _advice(lower: FloatArray, upper: FloatArray) -> str:
     top = max(stood, upper[np.isfinite(upper)].max())
     bottom = min(fell, lower[lower > 0].min())
     return (
-        "Collapse is no more frequent at the higher intensities than at the lower ones. "
+        "Collapse is no more frequent at the higher intensities than at the lower ones, or hardly. "
         f"Add runs at {bottom / 1.5:.3g} and {top * 1.5:.3g}."
     )

@@ -16,6 +16,7 @@ from sidesway.units import FloatArray
 
 BetaPrior = tuple[Any, float]  # the median of beta, and the standard deviation of ln(beta)
 
+FLATTEST = 10.0  # the largest beta of a fit. Data with hardly any trend give up to thousands
 _EXACT = 1e-6  # a bracket narrower than this, in ln(im), is a point
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
@@ -61,6 +62,14 @@ def maximise(
         prior = _of_rows(prior, sound)
         median[sound], beta[sound] = _solve(low[sound], high[sound], counts[sound], prior)
     return Lognormal(median.reshape(shape), beta.reshape(shape))
+
+
+def fitted(
+    lower: ArrayLike, upper: ArrayLike, weight: ArrayLike, prior: BetaPrior | None = None
+) -> Lognormal:
+    """As `maximise`, but NaN too for a curve that is as good as flat."""
+    curve = maximise(lower, upper, weight, prior)
+    return Lognormal(*np.where(curve.beta > FLATTEST, np.nan, [curve.median, curve.beta]))
 
 
 def _solve(

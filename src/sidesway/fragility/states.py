@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sidesway.fragility.curves import Lognormal
-from sidesway.fragility.likelihood import BetaPrior, maximise
+from sidesway.fragility.likelihood import BetaPrior, fitted
 from sidesway.normal import log_between
 from sidesway.outcome import Outcome
 from sidesway.units import FloatArray
@@ -65,7 +65,7 @@ class Brackets(NamedTuple):
         if not self.weight.size:
             return None
         (lower, upper), which = np.unique(self[:2], axis=1, return_inverse=True)
-        curve = maximise(lower, upper, np.bincount(which.ravel(), self.weight)[None], prior)
+        curve = fitted(lower, upper, np.bincount(which.ravel(), self.weight)[None], prior)
         return None if np.isnan(curve.median[0]) else Lognormal(curve.median[0], curve.beta[0])
 
     def influence(self, curve: Lognormal, prior: BetaPrior | None = None) -> FloatArray:
