@@ -2,10 +2,14 @@
 
 # ruff: noqa: F811  (fixtures are imported)
 import numpy as np
+import pytest
+from support.frames import STEEL, far_field, from_file
 from support.user_scripts import WHOLE, bench, engine, motion  # noqa: F401
 
+from sidesway.capture.built_in import describe_built_in
 from sidesway.engines import OpenSeesEngine
 from sidesway.engines.opensees import tasks
+from sidesway.records import Motion, intensity
 from sidesway.runs.job import Job, Settings
 
 HINGE = '"Steel01", 1, 6e4, 2e7, 0.02'
@@ -44,3 +48,29 @@ def test_a_run_that_was_mostly_rescued_names_its_material(bench):
     summary = bench.run(source, pga=0.05, recipe="general").summary
     assert summary.rescued_steps > summary.steps / 2
     assert "fallback" in summary.detail and "material ModIMKPeakOriented" in summary.detail
+
+
+@pytest.mark.slow
+def test_a_hinge_that_fails_as_it_turns_back_is_not_left_rigid(opensees):
+    """Left alone, two column bases lock at 44 s, and the peak drift is 2.2% for 3.6%."""
+    shapes = {"column-low": "W24x103", "column-high": "W24x84"}
+    shapes |= {"beam-low": "W21x73", "beam-high": "W21x62"}
+    strengths = (341231e3, 355514e3, 364465e3, 377088e3)
+    sections = {
+        name: {"shape": shape, "fy": fy} | ({"connection": "rbs"} if "beam" in name else {})
+        for (name, shape), fy in zip(shapes.items(), strengths, strict=True)
+    }
+    changes = {"ductility_factor": 0.696253, "deterioration_factor": 0.44244, "damping": 0.0201983}
+    frame = from_file(
+        STEEL.with_name("steel-shapes-4.toml"), sections=sections, panel_zones=False, **changes
+    )
+    shaking = Motion("5b", (far_field("5b", 46),))
+    settings = Settings(time_step="record", trim=False, stop_early=False, histories=("hinges",))
+    setup = OpenSeesEngine.setup(describe_built_in(frame), settings)
+    scale = 0.8341 / intensity(far_field("5b"), "sa", 1.0)
+    result = opensees.run(Job(setup, ((shaking.digest, scale),)), [shaking])
+    if result.summary.outcome == "unresolved":
+        assert "has lost its strength" in result.summary.detail
+    else:
+        failed = result.arrays["hinge_force"][-1] == 0
+        assert np.ptp(result.arrays["hinge_deformation"][-200:, failed], axis=0).min() > 1e-5
