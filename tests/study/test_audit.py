@@ -295,3 +295,12 @@ def test_a_run_agrees_within_one_tolerance_and_an_undecided_one_is_not_tried_aga
     while attempt := check.next_attempt():
         check.answers.append((attempt[1], opensees(attempt[1])))
     assert (check.agrees, len(check.answers)) == (agrees, attempts)
+
+
+def test_a_disagreement_counts_neither_way_if_the_careful_recipe_decides_nothing():
+    model = Description((), (1, 2), (1.0,))
+    variant = types.SimpleNamespace(setup=CompiledEngine.setup(model, Settings(recipe="fast")))
+    check = _Check(StudyRun(variant, None, ""), ran("survived", 0.036), 0.05)
+    for answer in (ran("survived", 0.031), ran("survived", 0.034), STUCK):
+        check.answers.append((check.next_attempt()[1], answer))
+    assert check.agrees is None and check.next_attempt() is None

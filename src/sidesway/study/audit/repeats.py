@@ -102,7 +102,10 @@ class _Check:
         """None where OpenSees itself decided nothing, or has no one drift."""
         if not Outcome(self.answer[1].outcome).decided:
             return None
-        return self._confirms(*self.answer) or (None if self.scatter else False)
+        factor, last = self.answers[-1]
+        # A quick recipe's answer is no evidence against, where the careful one finds none.
+        in_doubt = self.scatter or (factor == 1 and not Outcome(last.outcome).decided)
+        return self._confirms(*self.answer) or (None if in_doubt else False)
 
 
 def _is_same(factor: float) -> bool:
