@@ -49,7 +49,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 
 
 def _tune_process() -> None:
-    """Together these save a second of a study. A program that calls `main` is left as it is."""
+    """For a process that is the command's alone. Together these save a second of a study."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin beside the runs
     gc.set_threshold(50_000)  # the libraries make objects by the million as they load
     atexit.register(gc.freeze)  # the system frees them sooner than a last collection

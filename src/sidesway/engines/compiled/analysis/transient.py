@@ -24,7 +24,7 @@ _UNBALANCED = 1e-3
 _WITHOUT_MASS = 1e-3  # of that, where a floor has no mass: errors in its acceleration then add up
 _LEAST_PEAK, _MOST_PEAK = 1e-3, 2.0  # g
 _LOOSEST = 1e-7  # the work of the unbalance where iterations stall, over weight times height
-_LONGEST_CALL = 1_000_000  # steps times nodes: about a second, after which Ctrl-C is heard
+_LONGEST_CALL = 1_000_000  # steps times nodes, since Ctrl-C is heard only between calls
 
 
 class Transient:
